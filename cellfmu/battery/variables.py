@@ -1,0 +1,208 @@
+"""The one table of the battery's variables.
+
+The kernel's state begins with one double for each entry of `VARIABLES`, in this order. The FMU's XML, its
+C tables and the manual's table are made from it.
+"""
+
+import enum
+import math
+import numbers
+from dataclasses import dataclass
+from typing import Literal
+
+from cellfmu.errors import InputError
+
+Causality = Literal["input", "parameter", "output", "local"]
+
+
+class Status(enum.IntFlag):
+    """The bits of the `status` output."""
+
+    LOW_VOLTAGE = 1
+    HIGH_VOLTAGE = 2
+    HIGH_TEMPERATURE = 4
+    LOW_TEMPERATURE = 8
+    PHYSICAL_LIMIT = 16
+    END_OF_LIFE = 32
+
+
+STATUS_MESSAGES = {
+    Status.LOW_VOLTAGE: "The discharge current is limited: a cell is at its lower voltage limit.",
+    Status.HIGH_VOLTAGE: "The charge current is limited: a cell is at its upper voltage limit.",
+    Status.HIGH_TEMPERATURE: "The current is limited: a cell is near its upper temperature limit.",
+    Status.LOW_TEMPERATURE: "The current is limited: a cell is near its lower temperature limit.",
+    Status.PHYSICAL_LIMIT: "The current is limited: a cell cannot physically carry more.",
+    Status.END_OF_LIFE: "A cell has lost half of its capacity; the simulation goes on.",
+}
+
+
+@dataclass(frozen=True)
+class Variable:
+    name: str
+    causality: Causality
+    unit: str  # as Modelica writes it; "1" for a pure number
+    description: str
+    start: float | None = None  # None: computed, or for a parameter, taken from the cell and the pack
+    minimum: float | None = None
+    maximum: float | None = None
+    kind: type = float  # float, int or bool
+
+    def checked(self, value: object) -> float:
+        """`value` as the kernel stores it, or an error that says what is allowed."""
+        if self.kind is bool:
+            if value not in (True, False):
+                raise InputError(f"{self.name} = {value!r} is not allowed; give true or false")
+            return float(bool(value))
+        low = -math.inf if self.minimum is None else self.minimum
+        high = math.inf if self.maximum is None else self.maximum
+        if isinstance(value, numbers.Real) and not isinstance(value, bool) and low <= value <= high:  # type: ignore[operator]
+            number = float(value)
+            if self.kind is float or number.is_integer():
+                return number
+        what = "a whole number" if self.kind is int else "a number"
+        unit = {"1": "", "K": " K (kelvin, not °C)"}.get(self.unit, f" {self.unit}")
+        raise InputError(
+            f"{self.name} = {value!r} is not allowed; give {what} from {low:.10g} to {high:.10g}{unit}"
+        )
+
+
+_COLDEST, _HOTTEST = 200.0, 400.0  # K; a temperature typed in °C falls below
+
+INPUTS = (
+    Variable("current", "input", "A", "Demanded pack current, discharge positive", 0.0, -1e9, 1e9),
+    Variable("ambient_temperature", "input", "K", "Temperature around the cells", 298.15, _COLDEST, _HOTTEST),
+    Variable("vibration_amplitude", "input", "m", "Displacement amplitude at the pack", 0.0, 0.0, 1.0),
+    Variable("vibration_frequency", "input", "Hz", "Frequency of the vibration", 0.0, 0.0, 1e4),
+)
+
+PARAMETERS = (
+    Variable("initial_soc", "parameter", "1", "State of charge at the start", None, 0.0, 1.0),
+    Variable(
+        "initial_temperature", "parameter", "K", "Cell temperature at the start", None, _COLDEST, _HOTTEST
+    ),
+    Variable("capacity_spread", "parameter", "1", "Relative standard deviation of capacity", 0.003, 0.0, 0.3),
+    Variable(
+        "resistance_spread",
+        "parameter",
+        "1",
+        "Relative standard deviation of kinetic and ohmic resistance",
+        0.02,
+        0.0,
+        0.5,
+    ),
+    Variable(
+        "aging_spread", "parameter", "1", "Relative standard deviation of the aging rates", 0.05, 0.0, 1.0
+    ),
+    Variable("seed", "parameter", "1", "Seed of the cell-to-cell variation", 1, 0, 2**31 - 1, int),
+    Variable(
+        "connection_resistance",
+        "parameter",
+        "Ohm",
+        "Wiring resistance in series with each cell",
+        None,
+        0.0,
+        10.0,
+    ),
+    Variable(
+        "heat_transfer_coefficient",
+        "parameter",
+        "W/(m2.K)",
+        "Convection from cell to ambient",
+        None,
+        0.0,
+        1e6,
+    ),
+    Variable("emissivity", "parameter", "1", "Radiation from cell to ambient", None, 0.0, 1.0),
+    Variable("isothermal", "parameter", "1", "Hold the cells at ambient_temperature", False, kind=bool),
+    Variable(
+        "aging_factor", "parameter", "1", "Multiplies every aging rate; 0 turns aging off", 1.0, 0.0, 1e6
+    ),
+    Variable(
+        "protection",
+        "parameter",
+        "1",
+        "Limit the current to keep every cell inside its limits",
+        True,
+        kind=bool,
+    ),
+    Variable(
+        "lower_voltage_limit", "parameter", "V", "Lowest cell voltage that protection allows", None, 0.5, 6.0
+    ),
+    Variable(
+        "upper_voltage_limit", "parameter", "V", "Highest cell voltage that protection allows", None, 0.5, 6.0
+    ),
+    Variable(
+        "lower_temperature_limit",
+        "parameter",
+        "K",
+        "Cell temperature below which protection lets no current flow",
+        233.15,
+        _COLDEST,
+        _HOTTEST,
+    ),
+    Variable(
+        "upper_temperature_limit",
+        "parameter",
+        "K",
+        "Cell temperature above which protection lets no current flow",
+        343.15,
+        _COLDEST,
+        _HOTTEST,
+    ),
+    Variable(
+        "min_step", "parameter", "s", "Shorter steps are gathered before the cells advance", 0.1, 0.0, 10.0
+    ),
+)
+
+OUTPUTS = (
+    Variable("voltage", "output", "V", "Terminal voltage"),
+    Variable("actual_current", "output", "A", "Current that flowed, mean over the last step"),
+    Variable("power", "output", "W", "Power delivered at the terminals, mean over the last step"),
+    Variable("source_voltage", "output", "V", "Thevenin voltage for the next step"),
+    Variable("source_resistance", "output", "Ohm", "Thevenin resistance for the next step"),
+    Variable("soc", "output", "1", "State of charge: the cells' charge over their present capacity"),
+    Variable("soh", "output", "1", "State of health: capacity over fresh capacity"),
+    Variable("lithium_loss", "output", "1", "Share of the particles' initial lithium that is lost"),
+    Variable("sei_thickness", "output", "m", "Mean thickness of the SEI film"),
+    Variable("resistance_growth", "output", "1", "Resistance added by aging over the fresh DC resistance"),
+    Variable("cell_voltage_min", "output", "V", "Lowest cell voltage"),
+    Variable("cell_voltage_max", "output", "V", "Highest cell voltage"),
+    Variable(
+        "anode_potential_min",
+        "output",
+        "V",
+        "Lowest anode potential against lithium; plating needs less than 0",
+    ),
+    Variable("temperature_min", "output", "K", "Temperature of the coldest cell"),
+    Variable("temperature_mean", "output", "K", "Mean cell temperature"),
+    Variable("temperature_max", "output", "K", "Temperature of the hottest cell"),
+    Variable(
+        "heat_generation",
+        "output",
+        "W",
+        "Heat made in the cells and their connections, mean over the last step",
+    ),
+    Variable("heat_to_ambient", "output", "W", "Heat lost to the ambient, mean over the last step"),
+    Variable("status", "output", "1", "Bit set, 0 when all is well", kind=int),
+)
+
+VARIABLES = INPUTS + PARAMETERS + OUTPUTS
+
+# One of each for every cell, read with the kernel's `cell_value` by their position here.
+CELL_VARIABLES = (
+    Variable("cell_current", "local", "A", "Cell current, mean over the last step"),
+    Variable("cell_voltage", "local", "V", "Cell voltage, without its connection"),
+    Variable("cell_temperature", "local", "K", "Cell temperature"),
+    Variable("cell_soc", "local", "1", "Cell state of charge"),
+    Variable("cell_soh", "local", "1", "Cell capacity over its fresh capacity"),
+)
+
+SLOTS = {variable.name: slot for slot, variable in enumerate(VARIABLES)}
+
+# Pairs of parameters of which the first must be the smaller.
+ORDERED_PARAMETERS = (
+    ("lower_voltage_limit", "upper_voltage_limit"),
+    ("lower_temperature_limit", "upper_temperature_limit"),
+)
+
+LONGEST_STEP = 1e9  # s

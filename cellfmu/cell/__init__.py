@@ -1,0 +1,1 @@
+"""One cell: its parameters, where they come from, and its physics."""

@@ -1,0 +1,1 @@
+"""The battery as an FMI 2.0 co-simulation FMU."""

@@ -1,0 +1,1 @@
+"""Whole simulations and their reports."""

@@ -1,0 +1,1 @@
+"""What joins cells into a pack: current sharing, variation, cooling and protection."""
