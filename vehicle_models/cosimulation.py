@@ -1,0 +1,142 @@
+"""The loop that drives a car through a cycle on a battery FMU."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from vehicle_models.cycles import DriveCycle, builtin_cycle, schedule
+from vehicle_models.dynamics import Stretch, current_for, electrical_power, motor_power
+from vehicle_models.errors import VehicleError, number_between
+from vehicle_models.fmu import BatteryFmu
+from vehicle_models.summary import summarize
+from vehicle_models.vehicle import Vehicle
+from vehicle_models.vibration import Vibration, road_vibration
+
+_NEEDED_OUTPUTS = ("voltage", "actual_current", "power", "source_voltage", "source_resistance")
+_STEP_COLUMNS = (
+    "current_demand_A",
+    "power_needed_W",
+    "wheel_power_W",
+    "friction_brake_power_W",
+    "auxiliary_power_W",
+    "vibration_amplitude_m",
+    "pack_limited",
+)
+
+
+@dataclass(frozen=True)
+class DriveResult:
+    table: pd.DataFrame  # a row holds the means over the step that ends at `time_s`, and the state there
+    summary: dict[str, Any]
+    cells: pd.DataFrame | None  # each cell at the end, if the FMU shows its cells
+    messages: list[tuple[float, str]]  # what the FMU logged, and when
+
+
+def drive(
+    fmu_path: Path | str,
+    vehicle: Vehicle | None = None,
+    cycle: DriveCycle | None = None,
+    *,
+    ambient_temperature: float | None = None,
+    road_class: str | None = "B",
+    start_values: Mapping[str, float] | None = None,
+    step: float = 1.0,
+    progress: Callable[[float], None] | None = None,
+) -> DriveResult:
+    """Drive `vehicle` (the first preset) through `cycle` (the WLTC class 3b).
+
+    `ambient_temperature` (K) is also the cells' temperature at the start, unless `start_values`, which sets
+    the FMU's parameters and inputs, has `initial_temperature`. A `road_class` of None means no vibration.
+    `step` is the longest step while driving (s). `progress` is told the share that is done.
+    """
+    vehicle, cycle = vehicle or Vehicle.preset(), cycle or builtin_cycle()
+    plan = schedule(cycle, number_between("step", step, 1e-3, 60, "s"))
+    vibration = road_vibration(vehicle, road_class)
+    with BatteryFmu(fmu_path) as battery:
+        _initialize(battery, ambient_temperature, start_values or {}, vibration)
+        car = _Car(vehicle, battery, vibration, float(plan.speed[0]))
+        rows = np.empty((len(plan.time), 2 + len(_STEP_COLUMNS) + len(battery.columns)))
+        rows[0] = car.row([0.0] * len(_STEP_COLUMNS))
+        for k, duration in enumerate(np.diff(plan.time).tolist(), start=1):
+            grade = float(plan.grade[k - 1] + plan.grade[k]) / 2
+            rows[k] = car.row(car.advance(duration, float(plan.speed[k]), grade, bool(plan.parked[k])))
+            if progress:
+                progress(k / (len(rows) - 1))
+        cells = battery.cells()
+    table = pd.DataFrame(
+        rows, columns=["speed_m_per_s", "distance_m", *_STEP_COLUMNS, *battery.columns.values()]
+    )
+    table = table.assign(time_s=plan.time, target_speed_m_per_s=plan.speed, grade=plan.grade)
+    first = ["time_s", "current_A", "voltage_V", "power_W", "speed_m_per_s", "target_speed_m_per_s", "grade"]
+    table = table[first + [column for column in table if column not in first]]
+    table = table.astype({column: int for column in ("pack_limited", "status") if column in table})
+    return DriveResult(table, summarize(table, vehicle, cycle), cells, battery.messages)
+
+
+def _initialize(
+    battery: BatteryFmu, ambient: float | None, start_values: Mapping[str, float], vibration: Vibration
+) -> None:
+    missing = {"current"}.difference(battery.inputs) | set(_NEEDED_OUTPUTS).difference(battery.columns)
+    if missing:
+        raise VehicleError(
+            f"{battery.path} has no {', '.join(sorted(missing))}; make the FMU with `cellfmu build`"
+        )
+    values = {} if ambient is None else {"ambient_temperature": ambient}
+    if ambient is not None and "initial_temperature" in battery.parameters:
+        values["initial_temperature"] = ambient
+    if "vibration_frequency" in battery.inputs:
+        values["vibration_frequency"] = vibration.frequency
+    battery.initialize({**values, **start_values})
+
+
+class _Car:
+    """The car's state, and its exchange with the battery in each step."""
+
+    def __init__(self, vehicle: Vehicle, battery: BatteryFmu, vibration: Vibration, speed: float) -> None:
+        self.vehicle, self.battery, self.vibration = vehicle, battery, vibration
+        self.speed, self.distance = speed, 0.0
+        self.outputs = battery.outputs()
+
+    def row(self, step_values: list[float]) -> list[float]:
+        return [self.speed, self.distance, *step_values, *self.outputs.values()]
+
+    def advance(self, duration: float, target_speed: float, grade: float, parked: bool) -> list[float]:
+        """Take one step, and return the values of `_STEP_COLUMNS`."""
+        vehicle = self.vehicle
+        stretch = Stretch(vehicle, self.speed, grade, duration)
+        speed = stretch.end_speed(target_speed, vehicle.maximum_power)
+        auxiliary = 0.0 if parked else vehicle.auxiliary_power
+        drivetrain = electrical_power(vehicle, min(stretch.wheel_power(speed), vehicle.maximum_power))
+        needed = drivetrain + auxiliary
+        amplitude = self.vibration.amplitude((self.speed + speed) / 2)
+        current, limited = self._draw(needed, amplitude, duration)
+        if limited:
+            # The auxiliaries are served first. Then the car slows, or the friction brakes take more.
+            delivered = self.outputs["power"]
+            auxiliary = max(min(auxiliary, delivered - min(drivetrain, 0.0)), 0.0)
+            drivetrain = delivered - auxiliary
+            speed = stretch.end_speed(speed, max(motor_power(vehicle, drivetrain), 0.0))
+        motor = motor_power(vehicle, drivetrain)
+        wheel = min(stretch.wheel_power(speed), motor)  # less than the stretch needs if the car stalls in it
+        self.distance += (self.speed + speed) / 2 * duration
+        self.speed = speed
+        return [current, needed, wheel, motor - wheel, auxiliary, amplitude, limited]
+
+    def _draw(self, power: float, vibration_amplitude: float, duration: float) -> tuple[float, bool]:
+        """Step the battery at the current that should give `power`; return it, and whether it was refused."""
+        battery = self.battery
+        current, possible = current_for(
+            power, self.outputs["source_voltage"], self.outputs["source_resistance"]
+        )
+        battery.set({"current": current})
+        if "vibration_amplitude" in battery.inputs:
+            battery.set({"vibration_amplitude": vibration_amplitude})
+        battery.step(duration)
+        self.outputs = battery.outputs()
+        followed = math.isclose(self.outputs["actual_current"], current, rel_tol=1e-4, abs_tol=1e-9)
+        return current, not (possible and followed)
