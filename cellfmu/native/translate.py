@@ -1,0 +1,42 @@
+"""Child process: import the kernel and write its entry points as one module of LLVM IR.
+
+python -m cellfmu.native.translate MODULE OUTPUT.ll
+"""
+
+import importlib
+import re
+import sys
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import llvmlite.binding as llvm
+
+
+def linked_module(entry_points: Mapping[str, Any]) -> llvm.ModuleRef:
+    """All the entry points under their C names, with everything else private to the module."""
+    module = llvm.parse_assembly("")
+    for name, function in entry_points.items():
+        part = llvm.parse_assembly(function.inspect_llvm())
+        part.get_function(function.native_name).name = name
+        module.link_in(part)
+    for value in (*module.functions, *module.global_variables):
+        if not value.is_declaration and not value.name.startswith("llvm."):
+            value.linkage = "external" if value.name in entry_points else "internal"
+    return module
+
+
+def portable_text(module: llvm.ModuleRef) -> str:
+    """The IR without this machine's triple, and without numba's pins on code that nothing calls."""
+    return re.sub(
+        r"^(target (triple|datalayout)|@llvm\.(compiler\.)?used) = .*\n", "", str(module), flags=re.M
+    )
+
+
+def main(module_name: str, output: str) -> None:
+    entry_points = importlib.import_module(module_name).ENTRY_POINTS
+    Path(output).write_text(portable_text(linked_module(entry_points)), encoding="utf-8")
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
