@@ -19,3 +19,33 @@ class Constant:
 
     def __call__(self, x: Array, /) -> Array:
         return np.full_like(x, self.value, dtype=np.float64)
+
+
+@dataclass(frozen=True)
+class Table:
+    """Straight lines between points, `x` rising. Beyond the ends it holds its value or goes straight on."""
+
+    x: tuple[float, ...]
+    y: tuple[float, ...]
+    extrapolate: bool = False
+
+    def __call__(self, x: Array, /) -> Array:
+        inside = np.interp(x, self.x, self.y)
+        if not self.extrapolate:
+            return inside
+        first_slope = (self.y[1] - self.y[0]) / (self.x[1] - self.x[0])
+        last_slope = (self.y[-1] - self.y[-2]) / (self.x[-1] - self.x[-2])
+        below, above = np.minimum(x - self.x[0], 0.0), np.maximum(x - self.x[-1], 0.0)
+        return inside + first_slope * below + last_slope * above
+
+
+@dataclass(frozen=True)
+class Held:
+    """A curve that is trusted from `low` to `high` only, and keeps its last value beyond."""
+
+    curve: Curve
+    low: float
+    high: float
+
+    def __call__(self, x: Array, /) -> Array:
+        return self.curve(np.clip(x, self.low, self.high))

@@ -1,0 +1,88 @@
+"""Reading a pack's TOML file."""
+
+import os
+import typing
+from pathlib import Path
+from typing import Any
+
+from cellfmu.battery.design import PackDesign
+from cellfmu.battery.variables import INPUTS, PARAMETERS
+from cellfmu.cell.additions import PARTS, with_additions
+from cellfmu.cell.library import load_cell
+from cellfmu.cell.parameters import Cell
+from cellfmu.cell.quantities import field_types
+from cellfmu.documents import check_format, located, read_toml, shown
+from cellfmu.errors import InputError, suggestion
+
+FORMAT = 1
+EXAMPLE_CELL, EXAMPLE_SERIES, EXAMPLE_PARALLEL = "lg_m50", 96, 30
+
+_PARAMETER_NAMES = frozenset(parameter.name for parameter in PARAMETERS)
+_TOP_KEYS = _PARAMETER_NAMES | {"format", "cell", "series", "parallel", "cell_variables"}
+
+
+def load_design(
+    path: str | os.PathLike[str] | None = None,
+    *,
+    cell: str | os.PathLike[str] | Cell | None = None,
+    series: int | None = None,
+    parallel: int | None = None,
+) -> PackDesign:
+    """The pack of a TOML file, or without one the example pack. The other arguments override it."""
+    counts: dict[str, Any] = {k: v for k, v in (("series", series), ("parallel", parallel)) if v is not None}
+    if path is None:
+        counts = {"series": EXAMPLE_SERIES, "parallel": EXAMPLE_PARALLEL, **counts}
+        return PackDesign(cell=load_cell(EXAMPLE_CELL if cell is None else cell), **counts)
+    path = Path(path)
+    if path.suffix.lower() == ".json":
+        raise InputError(f"{path} is not a pack's TOML file; give a BPX file as the cell (--cell)")
+    document = read_toml(path)
+    chosen = None if cell is None else load_cell(cell)
+    PackDesign(cell=load_cell(EXAMPLE_CELL), **counts)  # so that a bad argument is not blamed on the file
+    with located(path):
+        check_format(document.get("format", FORMAT), FORMAT)
+        _check_keys(document)
+        chosen = chosen or _cell(document.get("cell", EXAMPLE_CELL), path.parent)
+        layout = {key: document[key] for key in ("series", "parallel", "cell_variables") if key in document}
+        return PackDesign(
+            cell=with_additions(chosen, {name: document[name] for name in PARTS if name in document}),
+            parameters={key: value for key, value in document.items() if key in _PARAMETER_NAMES},
+            **layout | counts,
+        )
+
+
+def _cell(name: Any, folder: Path) -> Cell:
+    # A pack file written on Windows must work elsewhere too.
+    return load_cell(name.replace("\\", "/") if isinstance(name, str) else name, folder=folder)
+
+
+def _check_keys(document: dict[str, Any]) -> None:
+    for key, value in document.items():
+        if isinstance(value, dict):
+            _check_table(key, value)
+        elif key not in _TOP_KEYS and key not in PARTS:
+            raise InputError(_unknown_key(key))
+    choices = typing.get_args(field_types(PackDesign)["cell_variables"])
+    if (choice := document.get("cell_variables", choices[0])) not in choices:
+        raise InputError(
+            f"cell_variables = {shown(choice)} is not allowed; {suggestion(str(choice), choices)}"
+        )
+
+
+def _check_table(name: str, table: dict[str, Any]) -> None:
+    own = field_types(PARTS[name]) if name in PARTS else {}
+    for key in table:
+        if key in _TOP_KEYS and key not in own:
+            raise InputError(f"'{key}' does not belong in [{name}]; move it to the top, above every [table]")
+    if name in _TOP_KEYS:
+        raise InputError(f"{name} is not a table; write {name} = ... at the top, above every [table]")
+    if name not in PARTS:
+        raise InputError(f"unknown table [{name[:80]}]; {suggestion(name[:80].lower(), PARTS)}")
+
+
+def _unknown_key(key: str) -> str:
+    if any(variable.name == key for variable in INPUTS):
+        return f"'{key}' is an input of the FMU, which the host sets as it runs; remove it from the pack file"
+    if homes := [f"[{name}]" for name, kind in PARTS.items() if key in field_types(kind)]:
+        return f"'{key}' is a value of the cell; put it under {' or '.join(homes)}"
+    return f"unknown key '{key[:80]}'; {suggestion(key[:80].lower(), _TOP_KEYS | PARTS.keys())}"

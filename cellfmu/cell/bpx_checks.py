@@ -1,0 +1,137 @@
+"""What must hold between the values of a BPX file, and along its curves."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from cellfmu.cell import bpx_keys
+from cellfmu.cell.curves import Array, Curve, Held, Table
+from cellfmu.cell.parameters import Cell, Electrode, Electrolyte
+from cellfmu.cell.quantities import EXTRAPOLATED, quantity
+from cellfmu.documents import located
+from cellfmu.errors import InputError
+
+_NEAR_END = np.geomspace(1e-6, 1e-3, 30, endpoint=False)
+STOICHIOMETRIES = np.concatenate([_NEAR_END, np.linspace(1e-3, 1 - 1e-3, 1997), 1 - _NEAR_END[::-1]])
+RELATIVE_CONCENTRATIONS = np.concatenate(
+    [np.geomspace(1e-3, 0.1, 30, endpoint=False), np.arange(10, 1001) / 100]
+)
+
+
+def checked(cell: Cell) -> Cell:
+    """`cell` with each curve held where it stops making sense, or an error if it cannot be a cell."""
+    if cell.minimum_voltage >= cell.maximum_voltage:
+        raise InputError("Cell: 'Lower voltage cut-off [V]' must be less than 'Upper voltage cut-off [V]'")
+    notes = list(cell.notes)
+    parts: dict[str, Any] = {}
+    for name in ("negative", "positive", "electrolyte"):
+        part, (section, keys) = getattr(cell, name), bpx_keys.SECTIONS[name]
+        if isinstance(part, Electrode):
+            with located(section):
+                notes += [f"{section}: {note}" for note in _check_electrode(part)]
+        curves = {}
+        for key, field in keys.items():
+            if callable(getattr(part, field)):
+                curves[field] = _usable_curve(part, field, f"{section}: '{key}'", notes)
+        parts[name] = replace(part, **curves)
+    cell = replace(cell, **parts)
+    return replace(cell, notes=(*notes, *_check_voltages(cell), *_check_capacity(cell)))
+
+
+def _check_electrode(electrode: Electrode) -> list[str]:
+    if electrode.minimum_stoichiometry >= electrode.maximum_stoichiometry:
+        raise InputError("'Minimum stoichiometry' must be less than 'Maximum stoichiometry'")
+    solid = electrode.surface_area_density * electrode.particle_radius / 3
+    share = f"'Surface area per unit volume [m-1]' × 'Particle radius [m]' / 3 makes {solid:.1%} of it solid"
+    if solid > 1.0001:
+        raise InputError(f"{share}; lower one of them")
+    if solid + electrode.porosity > 1.01:
+        return [f"{share}, and 'Porosity' {electrode.porosity:.1%} of it pores; both are used as given."]
+    return []
+
+
+def _usable_curve(part: Electrode | Electrolyte, field: str, label: str, notes: list[str]) -> Curve:
+    """A curve must be physical where every run takes it; further out it need only be usable."""
+    curve: Curve = getattr(part, field)
+    if isinstance(part, Electrode):
+        x, low, high = STOICHIOMETRIES, part.minimum_stoichiometry, part.maximum_stoichiometry
+        margin = 0.01 * (high - low)  # a potential may diverge at the very end of its window
+    else:
+        x = RELATIVE_CONCENTRATIONS * part.initial_concentration
+        low, high, margin = 0.5 * part.initial_concentration, 1.5 * part.initial_concentration, 0.0
+    if isinstance(curve, Table) and (curve.x[-1] < low or curve.x[0] > high or _in_per_cent(part, curve)):
+        meaning = "stoichiometry, 0 to 1" if isinstance(part, Electrode) else "concentration in mol/m³"
+        raise InputError(f"{label}: x runs from {curve.x[0]:g} to {curve.x[-1]:g}; it must be {meaning}")
+    x = np.union1d(x, [low + margin, high - margin])
+    y = curve(x)
+    allowed = quantity(type(part), field)
+    core = (x >= low + margin) & (x <= high - margin)
+    for i in np.flatnonzero(core & ~((y >= allowed.low) & (y <= allowed.high))):
+        raise InputError(f"{label} is {y[i]:g} at x = {x[i]:g}; it must be a number {allowed.allowed}")
+    usable = np.isfinite(y) & ((y > 0) | (field in EXTRAPOLATED))
+    if usable.all():
+        return curve
+    first, last = _run_around(usable, int(np.argmax(core)))
+    held = Held(curve, float(x[first]) if first else 0.0, float(x[last]))
+    fault = "finite" if field in EXTRAPOLATED else "positive"
+    notes.append(f"{label} is {fault} only from x = {held.low:g} to {held.high:g}, and is held beyond.")
+    return held
+
+
+def _in_per_cent(part: Electrode | Electrolyte, table: Table) -> bool:
+    return isinstance(part, Electrode) and table.x[-1] > 2
+
+
+def _run_around(usable: Any, inside: int) -> tuple[int, int]:
+    faults = np.flatnonzero(~usable)
+    return faults[faults < inside].max(initial=-1) + 1, faults[faults > inside].min(initial=len(usable)) - 1
+
+
+def open_circuit_voltage(cell: Cell, soc: Array) -> Array:
+    """At the reference temperature, with SOC linear between the stoichiometry limits."""
+    negative, positive = cell.negative, cell.positive
+    theta_n = np.interp(soc, [0, 1], [negative.minimum_stoichiometry, negative.maximum_stoichiometry])
+    theta_p = np.interp(soc, [0, 1], [positive.maximum_stoichiometry, positive.minimum_stoichiometry])
+    return positive.ocp(theta_p) - negative.ocp(theta_n)
+
+
+def window_capacity_ah(cell: Cell, electrode: Electrode) -> float:
+    window = electrode.maximum_stoichiometry - electrode.minimum_stoichiometry
+    return window * electrode.charge_density * cell.electrode_area / 3600
+
+
+def _check_voltages(cell: Cell) -> list[str]:
+    empty, low, middle, high, full = open_circuit_voltage(cell, np.array([0.0, 0.01, 0.5, 0.99, 1.0]))
+    if not middle > 0 or high <= low:
+        raise InputError(
+            f"the open-circuit voltage goes from {low:.3f} V when empty to {high:.3f} V when full; it must "
+            "be positive and rise: check each electrode's 'OCP [V]', where x is the lithiated share"
+        )
+    if not (full > cell.minimum_voltage and low < cell.maximum_voltage):
+        raise InputError(
+            f"the open-circuit voltage, {low:.3f} to {high:.3f} V, lies outside the voltage cut-offs; "
+            "check them and each electrode's 'OCP [V]'"
+        )
+    if empty < cell.minimum_voltage - 0.05 or full > cell.maximum_voltage + 0.05:
+        return [
+            f"The stoichiometry limits, which define SOC, give {empty:.3f} to {full:.3f} V: beyond the "
+            f"cut-offs of {cell.minimum_voltage:g} and {cell.maximum_voltage:g} V."
+        ]
+    return []
+
+
+def _check_capacity(cell: Cell) -> list[str]:
+    negative, positive = (window_capacity_ah(cell, part) for part in (cell.negative, cell.positive))
+    notes = []
+    if abs(negative / positive - 1) > 0.02:
+        notes.append(
+            f"Between their stoichiometry limits the negative electrode holds {negative:.4g} Ah and the "
+            f"positive {positive:.4g} Ah; they should be equal."
+        )
+    if not 0.7 < negative / cell.nominal_capacity_ah < 1.4:
+        notes.append(
+            f"The electrodes hold {negative:.4g} Ah, but the nominal capacity is {cell.nominal_capacity_ah:g} "
+            "Ah; check the electrode area and the number of electrode pairs."
+        )
+    return notes

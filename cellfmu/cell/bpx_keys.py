@@ -1,0 +1,59 @@
+"""The keys of Battery Parameter eXchange (BPX) files, and the fields of a cell that they fill."""
+
+CELL = {
+    "Electrode area [m2]": "electrode_area",
+    "Nominal cell capacity [A.h]": "nominal_capacity_ah",
+    "Lower voltage cut-off [V]": "minimum_voltage",
+    "Upper voltage cut-off [V]": "maximum_voltage",
+    "Reference temperature [K]": "reference_temperature",
+}
+LAYER = {
+    "Thickness [m]": "thickness",
+    "Porosity": "porosity",
+    "Transport efficiency": "transport_efficiency",
+}
+ELECTRODE = {
+    **LAYER,
+    "Conductivity [S.m-1]": "conductivity",
+    "Particle radius [m]": "particle_radius",
+    "Surface area per unit volume [m-1]": "surface_area_density",
+    "Maximum concentration [mol.m-3]": "maximum_concentration",
+    "Minimum stoichiometry": "minimum_stoichiometry",
+    "Maximum stoichiometry": "maximum_stoichiometry",
+    "OCP [V]": "ocp",
+    "Entropic change coefficient [V.K-1]": "entropic_coefficient",
+    "Diffusivity [m2.s-1]": "diffusivity",
+    "Diffusivity activation energy [J.mol-1]": "diffusivity_activation_energy",
+    "Reaction rate constant [mol.m-2.s-1]": "rate_constant",
+    "Reaction rate constant activation energy [J.mol-1]": "rate_activation_energy",
+}
+ELECTROLYTE = {
+    "Cation transference number": "transference_number",
+    "Conductivity [S.m-1]": "conductivity",
+    "Conductivity activation energy [J.mol-1]": "conductivity_activation_energy",
+    "Diffusivity [m2.s-1]": "diffusivity",
+    "Diffusivity activation energy [J.mol-1]": "diffusivity_activation_energy",
+}
+# A part of the cell: its section of "Parameterisation", and that section's keys.
+SECTIONS = {
+    "negative": ("Negative electrode", ELECTRODE),
+    "separator": ("Separator", LAYER),
+    "positive": ("Positive electrode", ELECTRODE),
+    "electrolyte": ("Electrolyte", ELECTROLYTE),
+}
+
+PAIRS = "Number of electrode pairs connected in parallel to make a cell"
+SURFACE_AREA = "External surface area [m2]"
+VOLUME = "Volume [m3]"
+DENSITY = "Density [kg.m-3]"
+SPECIFIC_HEAT = "Specific heat capacity [J.K-1.kg-1]"
+
+INITIAL_SOC = "Initial state-of-charge"
+INITIAL_TEMPERATURE = "Initial temperature [K]"
+INITIAL_CONCENTRATION = "Initial electrolyte concentration [mol.m-3]"
+AMBIENT_TEMPERATURE = "Ambient temperature [K]"
+HEAT_TRANSFER = "Heat transfer coefficient [W.m-2.K-1]"
+
+# In "User-defined": "cellfmu: format", "cellfmu: sei.rate_constant", "cellfmu: electrolyte.diffusivity.high"
+OWN_PREFIX = "cellfmu: "
+OWN_FORMAT = 1
