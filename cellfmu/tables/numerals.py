@@ -1,0 +1,70 @@
+"""Numbers as people write them: either decimal mark, grouped thousands, any minus sign."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+
+_MARKS = {"point": ".", "comma": ","}
+_MINUS_SIGNS = str.maketrans("−–", "--")
+
+
+def decimal_mark(columns: Iterable[Sequence[str]], stated: str | None) -> str | None:
+    """The decimal mark of these cells, or None if all their commas could group thousands as well."""
+    if stated:
+        return _MARKS[stated]
+    text = "\n".join("\n".join(cells) for cells in columns)
+    if "," not in text:
+        return "."
+    proofs = [(found.start(), mark) for mark in ".," if (found := _proof_of_decimal(mark).search(text))]
+    if proofs:
+        return min(proofs)[1]
+    return "." if re.search(r"\d,\d{3},\d", text) or not re.search(r"\d,\d", text) else None
+
+
+def _proof_of_decimal(mark: str) -> re.Pattern[str]:
+    """Matches the mark where it cannot be grouping thousands."""
+    other = "," if mark == "." else "."
+    return re.compile(
+        rf"[{mark}](?:\d\d?(?!\d)|\d{{4}}|\d+[eE]"
+        rf"|(?<=\d{{4}}.)|(?<=(?<!\d)0.)|(?<=[{other}\s]\d{{3}}.)(?<!\n\d{{3}}.)(?!\d{{3}}[.,]))"
+    )
+
+
+def parse_numbers(cells: Sequence[str], mark: str) -> Floats:
+    """The cells' values, with NaN for each that is no finite number."""
+    try:
+        values = np.array(cells if mark == "." else _with_points(cells), dtype=np.float64)
+    except ValueError:
+        values = np.array([_number(cell, mark) for cell in cells], dtype=np.float64)
+    values[np.isinf(values)] = np.nan
+    return values
+
+
+def _with_points(cells: Sequence[str]) -> list[str]:
+    return [cell.replace(".", "?").replace(",", ".") for cell in cells]  # a point goes the slow way
+
+
+_GROUPED = {
+    mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(?:[{other} '’]\d{{3}})+(?:[{mark}]\d*)?")
+    for mark, other in (".,", ",.")
+}
+
+
+def _number(cell: str, mark: str) -> float:
+    text = unicodedata.normalize("NFKC", cell).translate(_MINUS_SIGNS).strip(" \t\0\x1a")
+    if text.startswith("(") and text.endswith(")"):
+        text = "-" + text[1:-1]
+    elif text.endswith("-"):
+        text = "-" + text[:-1]
+    if _GROUPED[mark].fullmatch(text):
+        text = re.sub(rf"[^-+\d{mark}]", "", text)
+    try:
+        return float(text if mark == "." else _with_points([text])[0])
+    except ValueError:
+        return math.nan

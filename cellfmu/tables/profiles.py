@@ -1,0 +1,122 @@
+"""Current or power profiles and cycler logs."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from cellfmu.tables.hints import NO_HINTS, Hints
+from cellfmu.tables.numerals import Floats
+from cellfmu.tables.quantities import (
+    AMBIENT,
+    CURRENT,
+    DATE,
+    DIRECTION,
+    POWER,
+    TEMPERATURE,
+    TIME,
+    VOLTAGE,
+    Quantity,
+)
+from cellfmu.tables.signs import discharge_positive
+from cellfmu.tables.table import Table, read_table
+from cellfmu.tables.times import find_pauses, read_times
+
+_LARGEST_DEMAND = 1e9  # A or W
+_HIGHEST_BARE_VOLTAGE = 1500.0  # a column without a unit that goes higher may be in mV
+_COLDEST, _HOTTEST = 200.0, 400.0  # K
+
+
+@dataclass(frozen=True)
+class Profile:
+    """`demand[k]` and `ambient[k]` hold from `time[k]` to `time[k + 1]`; readings are taken at `time`."""
+
+    time: Floats  # s, increasing
+    demand: Floats  # A or W, discharge positive
+    is_power: bool = False
+    ambient: Floats | None = None  # K
+    voltage: Floats | None = None  # V, NaN where there is no reading
+    temperature: Floats | None = None  # K, likewise
+    notes: tuple[str, ...] = ()
+
+
+def read_profile(path: Path, hints: Hints = NO_HINTS) -> Profile:
+    """A demand for current or power. The file may be a log, whose voltage is then read too."""
+    return _profile(read_table(path, [[TIME], [CURRENT, POWER]], [VOLTAGE, AMBIENT, DIRECTION, DATE], hints))
+
+
+def read_log(path: Path, hints: Hints = NO_HINTS) -> Profile:
+    """A measurement of current and voltage, and of temperature if the file has it."""
+    optional = [TEMPERATURE, AMBIENT, DIRECTION, DATE]
+    return _profile(read_table(path, [[TIME], [CURRENT], [VOLTAGE]], optional, hints))
+
+
+def _profile(table: Table) -> Profile:
+    quantity = CURRENT if CURRENT in table else POWER
+    from_arbin = quantity is CURRENT and table.has_heading("datapoint") and table.has_heading("testtime")
+    demand = table.values(quantity, default_unit="A" if from_arbin else None)
+    table.require(quantity, np.abs(demand) <= _LARGEST_DEMAND, "is too large; correct it or delete the row")
+    time, voltage = read_times(table), _voltage(table)
+    demand = discharge_positive(table, quantity, demand, voltage)
+    applies = table.hints.applies or ("after" if voltage is None else "before")
+    pauses = find_pauses(table, time, demand, "rest")
+
+    # The rows at which intervals start and end; an interval takes its demand from one or the other.
+    ends = np.flatnonzero(np.diff(time) > 0) + 1
+    source = ends if applies == "before" else ends - 1
+    held = np.where(np.isin(ends - 1, pauses), 0.0, demand[source])
+    edges = np.concatenate(([0], ends))
+    voltage, temperature = (None if v is None else v[edges] for v in (voltage, _kelvin(table, TEMPERATURE)))
+    time = time[edges]
+    if applies == "before" and 0 < time[0] <= 1.001 * (time[1] - time[0]):  # the first row ends an interval
+        time, held, source = np.append(0.0, time), np.append(demand[0], held), np.append(0, source)
+        voltage, temperature = (None if v is None else np.append(np.nan, v) for v in (voltage, temperature))
+    if not table.hints.applies:
+        table.note(
+            f"each row's {quantity.name} holds until the next row; --applies before changes that."
+            if applies == "after"
+            else f"read as a log: each row's {quantity.name} flowed since the row above; --applies after changes that."
+        )
+    ambient = _ambient(table)
+    return Profile(
+        time=time,
+        demand=held,
+        is_power=quantity is POWER,
+        ambient=None if ambient is None else ambient[source],
+        voltage=voltage,
+        temperature=temperature,
+        notes=tuple(table.notes),
+    )
+
+
+def _voltage(table: Table) -> Floats | None:
+    if VOLTAGE not in table:
+        return None
+    in_volts = (
+        not table[VOLTAGE].unit and not (table.numbers(VOLTAGE, blanks=True) > _HIGHEST_BARE_VOLTAGE).any()
+    )
+    return table.values(VOLTAGE, default_unit="V" if in_volts else None, blanks=True)
+
+
+def _kelvin(table: Table, quantity: Quantity) -> Floats | None:
+    if quantity not in table:
+        return None
+    only_kelvin_fits = (
+        not table[quantity].unit and not (table.numbers(quantity, blanks=True) < _COLDEST).any()
+    )
+    kelvin = table.values(quantity, default_unit="K" if only_kelvin_fits else None, blanks=True)
+    table.require(
+        quantity,
+        ~((kelvin < _COLDEST) | (kelvin > _HOTTEST)),
+        f"is outside {_COLDEST:.0f} to {_HOTTEST:.0f} K; check it, or --unit {quantity.name}",
+    )
+    return None if np.isnan(kelvin).all() else kelvin
+
+
+def _ambient(table: Table) -> Floats | None:
+    """The ambient temperature on every row, though it may be logged on few."""
+    ambient = _kelvin(table, AMBIENT)
+    if ambient is None:
+        return None
+    read = np.flatnonzero(~np.isnan(ambient))
+    return np.interp(np.arange(len(ambient)), read, ambient[read])

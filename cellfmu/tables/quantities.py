@@ -1,0 +1,163 @@
+"""The quantities that tables hold, and the names and units by which headings give them."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+
+class Unit(NamedTuple):
+    """SI value = value × factor + offset."""
+
+    factor: float
+    offset: float = 0.0
+
+
+def squashed(text: str) -> str:
+    """Text without case, accents, spaces and punctuation, so that 'Test_Time(s)' is 'Test Time, s'."""
+    text = re.sub(r"(?<![A-Za-z])MW(?![A-Za-z])", "megawatt", text)  # the one unit that case decides
+    text = unicodedata.normalize("NFKD", text.replace("º", "°")).casefold()
+    return re.sub(r"[\W_]", "", text.replace("%", "percent").replace("μ", "u"))
+
+
+def _units(spellings: Mapping[str, float | Unit]) -> dict[str, Unit]:
+    return {
+        squashed(spelling): unit if isinstance(unit, Unit) else Unit(unit)
+        for group, unit in spellings.items()
+        for spelling in group.split()
+    }
+
+
+@dataclass(frozen=True)
+class Quantity:
+    name: str  # as --column and --unit call it
+    headings: str  # squashed names, the best first
+    units: Mapping[str, Unit] = field(default_factory=dict)
+    usual_units: tuple[str, ...] = ()  # offered in messages
+    known_by_unit: bool = False  # a column in one of its units is it, when no heading names it
+
+    def unit(self, text: str) -> Unit | None:
+        key = squashed(text)
+        return self.units.get(key) or self.units.get(key.removeprefix("in"))
+
+
+CLOCK_UNIT = Unit(math.nan)  # the cells carry their own layout, such as 1:02:03
+
+TIME = Quantity(
+    "time",
+    "testtime totaltime totaltesttime progtime programtime elapsedtime timeelapsed elapsed runtime cyc "
+    "cumulativetime 总时间 time zeit temps tiempo 时间 時間 t datetime timestamp absolutetime realtime dpttime "
+    "systemtime unixtime epoch 绝对时间 relativetime date datum",
+    _units(
+        {
+            "s sec secs second seconds": 1,
+            "ms msec millisecond milliseconds": 1e-3,
+            "min mins minute minutes": 60,
+            "h hr hrs hour hours": 3600,
+            "d day days": 86400,
+            "h:min:s.ms h:min:s hh:mm:ss h:mm:ss hh:mm:ss.ms hh:mm:ss.sss utc local iso": CLOCK_UNIT,
+        }
+    ),
+    ("s", "min", "h"),
+)
+DATE = Quantity("date", "date datum 日期")
+SPEED = Quantity(
+    "speed",
+    "speed velocity spd cyc gpsspeed geschwindigkeit vitesse velocidad 车速 速度 v",
+    _units(
+        {
+            "m/s mps m_per_s m/sec ms-1 meters_per_second metres_per_second": 1,
+            "km/h kph kmph km_per_h km/hr kmh-1 km_per_hour kilometers_per_hour kilometres_per_hour": 1 / 3.6,
+            "mph mi/h mi/hr miles_per_hour miles/hour": 0.44704,
+        }
+    ),
+    ("km/h", "mph", "m/s"),
+    known_by_unit=True,
+)
+FRACTION_UNITS = _units({"fraction frac ratio 1 m/m": 1, "% pct": 0.01})
+DEGREES_OF_SLOPE = Unit(math.pi / 180)
+GRADE = Quantity(
+    "grade",
+    "grade cycgrade roadgrade slope roadslope gradient roadgradient incline steigung pente",
+    FRACTION_UNITS | _units({"deg degree degrees": DEGREES_OF_SLOPE}),
+    ("percent", "fraction", "deg"),
+)
+CURRENT = Quantity(
+    "current",
+    "current cur curr strom courant corriente 电流 電流 i dischargecurrent chargecurrent",
+    _units({"A amp amps ampere amperes": 1, "mA mAmps milliamps": 1e-3, "uA": 1e-6, "kA": 1e3}),
+    ("A", "mA"),
+    known_by_unit=True,
+)
+POWER = Quantity(
+    "power",
+    "power pwr leistung puissance potencia 功率 p dischargepower chargepower",
+    _units({"W watt watts": 1, "mW": 1e-3, "kW kilowatt kilowatts": 1e3, "MW": 1e6}),
+    ("kW", "W"),
+    known_by_unit=True,
+)
+VOLTAGE = Quantity(
+    "voltage",
+    "voltage ecell ewe potential volt vol spannung tension 电压 電圧 u v",
+    _units({"V volt volts": 1, "mV mVolts": 1e-3, "kV": 1e3}),
+    ("V", "mV"),
+)
+_TEMPERATURE_UNITS = _units(
+    {
+        "K kelvin": 1,
+        "°C degC celsius degrees_C deg_celsius": Unit(1, 273.15),
+        "°F degF fahrenheit degrees_F": Unit(5 / 9, 273.15 - 32 * 5 / 9),
+    }
+)
+TEMPERATURE = Quantity(
+    "temperature",
+    "temperature temp temperaturemean surfacetemperature surfacetemp auxtemperature auxtemperature1 "
+    "temperature1 temp1 logtemp001 temperatur 温度 t1 t",
+    _TEMPERATURE_UNITS,
+    ("C", "K", "F"),
+)
+AMBIENT = Quantity(
+    "ambient",
+    "ambienttemperature ambienttemp ambient tamb tambient chambertemperature chambertemp outsidetemperature",
+    _TEMPERATURE_UNITS,
+    ("C", "K", "F"),
+)
+DIRECTION = Quantity("direction", "state status md mode steptype stepname command direction 工步类型 状态")
+
+_QUALIFIERS = "pack|battery|batt|bat|cell|hv|vehicle|veh|target|measured|actual|terminal|demanded|demand|load"
+_QUALIFIED = re.compile(f"^(?:{_QUALIFIERS})+")
+_TRAILING_QUALIFIER = re.compile("^(?:measured|demand|setpoint|target|actual)")
+_BRACKETED = re.compile(r"(.*?)[(\[](.*)[)\]]\s*")
+
+
+class Match(NamedTuple):
+    rank: tuple[int, int]  # the lowest is the best
+    unit: str  # as the heading gives it; empty if it gives none
+
+
+def match(quantity: Quantity, heading: str) -> Match | None:
+    """How well a heading names the quantity, if at all."""
+    heading = unicodedata.normalize("NFKC", heading)
+    names = quantity.headings.split()
+    whole = squashed(heading)
+    for qualified, text in enumerate((whole, _QUALIFIED.sub("", whole))):
+        for position, name in enumerate(names):
+            if text.startswith(name):
+                unit = _TRAILING_QUALIFIER.sub("", text[len(name) :])
+                if not unit or quantity.unit(unit):
+                    return Match((position, qualified), unit)
+    if len(whole) > 2 and quantity.unit(whole) not in (None, CLOCK_UNIT) and quantity is not GRADE:
+        return Match((len(names), 0), whole)  # 'Amps', 'mph'
+    parts = _BRACKETED.fullmatch(heading)
+    if parts and len(name := _QUALIFIED.sub("", squashed(parts[1]))) > 2 and name in names:
+        return Match((len(names), 1), parts[2])  # the name is known and the unit is not
+    return None
+
+
+def stated_unit(quantity: Quantity, heading: str) -> str:
+    """The unit at the end of any heading, if it is one of the quantity's."""
+    heading = unicodedata.normalize("NFKC", heading)
+    endings = (heading[cut.end() :] for cut in re.finditer(r"[(\[_/, ]", heading))
+    return next((ending for ending in endings if quantity.unit(ending)), "")
