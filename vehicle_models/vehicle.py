@@ -18,7 +18,7 @@ def _quantity(unit: str, low: float, high: float, default: Any = MISSING) -> Any
 class Vehicle:
     """A battery-electric car, in SI units. The road load at speed v is a + b v + c v².
 
-    Every default is assumed, as typical of a passenger car.
+    The defaults are assumed, as typical of a passenger car; docs/vehicle.md says how they were chosen.
     """
 
     name: str = "custom"
@@ -27,12 +27,12 @@ class Vehicle:
     road_load_b: float = _quantity("N/(m/s)", -100, 1e3)  # coast-down fits can give less than 0
     road_load_c: float = _quantity("N/(m/s)²", 0, 100)
     rotating_mass_fraction: float = _quantity("", 0, 1, 0.015)
-    drivetrain_efficiency: float = _quantity("", 0.1, 1, 0.88)  # terminals to wheels, and back
-    regeneration_fraction: float = _quantity("", 0, 1, 0.9)  # of the braking; friction takes the rest
+    drivetrain_efficiency: float = _quantity("", 0.1, 1, 0.89)  # terminals to wheels, and back
+    regeneration_fraction: float = _quantity("", 0, 1, 0.95)  # of the braking; friction takes the rest
     maximum_power: float = _quantity("W (not kW)", 1e3, 1e7, 150e3)  # at the wheels
     maximum_regeneration_power: float = _quantity("W", 0, 1e7, 60e3)  # at the wheels
     maximum_acceleration: float = _quantity("m/s²", 0.1, 20, 5.0)
-    auxiliary_power: float = _quantity("W", 0, 1e6, 300.0)  # unless parked
+    auxiliary_power: float = _quantity("W", 0, 1e6, 250.0)  # unless parked
     ride_frequency: float = _quantity("Hz", 0.5, 5, 1.3)  # of the body on its springs
     damping_ratio: float = _quantity("", 0.05, 2, 0.3)
     wheel_hop_frequency: float = _quantity("Hz", 5, 30, 11.0)  # of a wheel on its tyre

@@ -1,0 +1,36 @@
+"""A source behind a resistance with current limits: a PythonFMU slave whose answers are known exactly."""
+
+from pythonfmu import Fmi2Causality, Fmi2Slave, Fmi2Variability, Real
+
+
+class ToyBattery(Fmi2Slave):
+    def __init__(self, **kwargs):
+        super().__init__(**kwargs)
+        self._declare(Fmi2Causality.input, current=0.0)
+        self._declare(
+            Fmi2Causality.parameter, emf=360.0, resistance=0.1, most_current=1e9, least_current=-1e9
+        )
+        self._declare(
+            Fmi2Causality.output,
+            voltage=0.0,
+            actual_current=0.0,
+            power=0.0,
+            source_voltage=0.0,
+            source_resistance=0.0,
+        )
+
+    def _declare(self, causality, **values):
+        variability = Fmi2Variability.fixed if causality == Fmi2Causality.parameter else None
+        for name, value in values.items():
+            setattr(self, name, value)
+            self.register_variable(Real(name, causality=causality, variability=variability))
+
+    def exit_initialization_mode(self):
+        self.voltage = self.source_voltage = self.emf
+        self.source_resistance = self.resistance
+
+    def do_step(self, current_time, step_size):
+        self.actual_current = min(max(self.current, self.least_current), self.most_current)
+        self.voltage = self.emf - self.resistance * self.actual_current
+        self.power = self.voltage * self.actual_current
+        return True

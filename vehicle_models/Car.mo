@@ -1,0 +1,89 @@
+model Car "A battery-electric car and its driver. Needs no library."
+  parameter Real mass(unit = "kg") = 1750;
+  parameter Real road_load_a(unit = "N") = 115 "The road load is a + b v + c v^2";
+  parameter Real road_load_b(unit = "N.s/m") = 3.4;
+  parameter Real road_load_c(unit = "N.s2/m2") = 0.43;
+  parameter Real rotating_mass_fraction = 0.015;
+  parameter Real drivetrain_efficiency = 0.89 "Terminals to wheels, and back";
+  parameter Real regeneration_fraction = 0.95 "Of the braking; friction takes the rest";
+  parameter Real maximum_power(unit = "W") = 150e3 "At the wheels";
+  parameter Real maximum_regeneration_power(unit = "W") = 60e3 "At the wheels";
+  parameter Real maximum_acceleration(unit = "m/s2") = 5;
+  parameter Real auxiliary_power(unit = "W") = 250;
+  parameter Real road_frequency(unit = "Hz") = 0 "Of the body's vibration";
+  parameter Real road_amplitude(unit = "m") = 0 "Of the body's vibration at 1 m/s";
+  parameter Real pack_delay(unit = "s") = 0.1 "From asking for a current to seeing its power: one step of the pack";
+
+  constant Real gravity(unit = "m/s2") = 9.80665;
+  constant Real unit_speed(unit = "m/s") = 1;
+  constant Real creep_speed(unit = "m/s") = 0.1 "Below this the brakes fade, so that the car cannot reverse";
+  constant Real pedal_time(unit = "s") = 1 "The driver makes up a difference in speed in this time";
+  constant Real brake_time(unit = "s") = 0.1 "The same with the friction brakes";
+  constant Real speed_margin(unit = "m/s") = 0.3 "The driver uses them when this much too fast";
+
+  input Real target_speed(unit = "m/s", start = 0);
+  input Real target_acceleration(unit = "m/s2", start = 0);
+  input Real grade(start = 0) "Rise over run";
+  input Real switched_on(start = 1) "1, or 0 while parked";
+  input Real source_voltage(unit = "V", start = 0) "The pack's Thevenin voltage";
+  input Real source_resistance(unit = "Ohm", start = 0) "The pack's Thevenin resistance";
+  input Real power(unit = "W", start = 0) "What the pack delivers";
+
+  output Real current(unit = "A") "Demanded of the pack, discharge positive";
+  output Real speed(unit = "m/s");
+  output Real distance(unit = "m");
+  output Real energy(unit = "J") "Taken from the pack, net of regeneration";
+  output Real vibration_amplitude(unit = "m");
+  output Real vibration_frequency(unit = "Hz");
+
+  // Energy is the state, so the car moves on exactly the power that the pack gives.
+  Real kinetic_energy(unit = "J", start = 0, fixed = true);
+protected
+  Real travelled(unit = "m", start = 0, fixed = true);
+  Real consumed(unit = "J", start = 0, fixed = true);
+  Real inertia(unit = "kg");
+  Real v(unit = "m/s");
+  Real resistance(unit = "N");
+  Real expected_speed(unit = "m/s");
+  Real force(unit = "N");
+  Real pedal_power(unit = "W");
+  Real wanted_power(unit = "W");
+  Real regeneration(unit = "W");
+  Real friction(unit = "W");
+  Real needed_power(unit = "W");
+  Real possible_power(unit = "W");
+  Real drivetrain_power(unit = "W");
+  Real net_power(unit = "W");
+equation
+  inertia = mass * (1 + rotating_mass_fraction);
+  v = 2 * max(kinetic_energy, 0) / inertia / sqrt(2 * max(kinetic_energy, 0) / inertia + 0.01 * creep_speed * creep_speed);
+  resistance = road_load_a + road_load_b * v + road_load_c * v * v + mass * gravity * grade / sqrt(1 + grade * grade);
+
+  // The driver asks for the power that the cycle needs, and corrects what error is left.
+  expected_speed = max(target_speed - pack_delay * target_acceleration, 0);
+  force = inertia * target_acceleration + resistance;
+  pedal_power = max(force, 0) * min(target_speed, v + unit_speed) + min(force, 0) * min(target_speed, v)
+    + (inertia * expected_speed * expected_speed / 2 - kinetic_energy) / pedal_time;
+  wanted_power = min(pedal_power, min(maximum_power, (inertia * maximum_acceleration + resistance) * max(v, unit_speed)));
+  regeneration = min(max(-wanted_power, 0) * regeneration_fraction, maximum_regeneration_power);
+  friction = max(-wanted_power, 0) - regeneration
+    + max(kinetic_energy - inertia * (expected_speed + speed_margin) * (expected_speed + speed_margin) / 2, 0) / brake_time;
+
+  // The current is the smaller root of P = (E - R I) I.
+  needed_power = max(wanted_power, 0) / drivetrain_efficiency - regeneration * drivetrain_efficiency + switched_on * auxiliary_power;
+  possible_power = min(needed_power, source_voltage * source_voltage / (4 * max(source_resistance, 1e-9)));
+  current = noEvent(if source_voltage > 0 then 2 * possible_power
+    / (source_voltage + sqrt(max(source_voltage * source_voltage - 4 * source_resistance * possible_power, 0))) else 0);
+
+  drivetrain_power = power - switched_on * auxiliary_power;
+  net_power = max(drivetrain_power, 0) * drivetrain_efficiency + min(drivetrain_power, 0) / drivetrain_efficiency - friction - resistance * v;
+  der(kinetic_energy) = max(net_power, 0) + min(net_power, 0) * min(v / creep_speed, 1);
+  der(travelled) = v;
+  der(consumed) = power;
+
+  speed = v;
+  distance = travelled;
+  energy = consumed;
+  vibration_amplitude = road_amplitude * sqrt(v / unit_speed);
+  vibration_frequency = road_frequency;
+end Car;
