@@ -1,0 +1,132 @@
+#include "pack.h"
+
+#include "kernel.h"
+#include "system.h"
+
+enum { ALIGNMENT = 64 };
+
+#define NO_TIME 1e-100 /* s; shorter steps could underflow in the kernel */
+
+static const Model *const model = &cellfmu_model;
+
+static double *aligned(void *address) { return (double *)((char *)address + -(uintptr_t)address % ALIGNMENT); }
+
+static void write_start_values(Pack *pack) {
+    for (unsigned at = 0; at < model->variable_count; at++) pack->state[at] = model->variables[at].start;
+    pack->started = pack->outputs_are_current = 0;
+    pack->reported_status = 0;
+}
+
+int pack_create(Pack *pack, Message *why) {
+    if (!cellfmu_kernel_runs_here())
+        return message_write(why, "this binary was built for another processor; build it without CELLFMU_ISA");
+    const size_t size = (model->state_size + model->scratch_size) * sizeof(double) + 2 * ALIGNMENT;
+    pack->allocation = calloc(1, size);
+    if (!pack->allocation) return message_write(why, "out of memory: the pack needs %g bytes", (double)size);
+    pack->state = aligned(pack->allocation);
+    pack->scratch = aligned(pack->state + model->state_size);
+    write_start_values(pack);
+    return 1;
+}
+
+void pack_destroy(Pack *pack) {
+    free(pack->allocation);
+    pack->allocation = NULL;
+}
+
+void pack_reset(Pack *pack) {
+    memset(pack->state, 0, model->state_size * sizeof(double));
+    write_start_values(pack);
+}
+
+static int exists(unsigned reference, Message *why) {
+    const unsigned count = model->variable_count + model->cell_quantity_count * model->cell_count;
+    if (reference < count) return 1;
+    return message_write(why, "value reference %g is unknown; give 0 to %g", (double)reference, count - 1.0);
+}
+
+static const Variable *variable_at(unsigned reference) {
+    static const Variable of_a_cell = {.name = "a cell's variable", .causality = OUTPUT, .kind = REAL};
+    return reference < model->variable_count ? &model->variables[reference] : &of_a_cell;
+}
+
+int pack_has(unsigned reference, Kind kind, Message *why) {
+    static const char *const names[] = {"Real", "Integer", "Boolean", "String"};
+    if (!exists(reference, why)) return 0;
+    const Variable *variable = variable_at(reference);
+    if (variable->kind == kind) return 1;
+    return message_write(why, "%s (value reference %g) is of type %s, not %s", variable->name, (double)reference,
+                         names[variable->kind], names[kind]);
+}
+
+int pack_accepts(const Pack *pack, unsigned reference, double value, Message *why) {
+    if (!exists(reference, why)) return 0;
+    const Variable *variable = variable_at(reference);
+    if (variable->causality == OUTPUT)
+        return message_write(why, "%s = %g is not allowed; it is computed, so set only inputs and parameters",
+                             variable->name, value);
+    if (variable->causality == PARAMETER && pack->started)
+        return message_write(why, "%s = %g is not allowed now; set parameters before initialization ends",
+                             variable->name, value);
+    const int in_bounds = !__builtin_isnan(value) && value >= variable->minimum && value <= variable->maximum;
+    if (in_bounds && (variable->kind == REAL || value == (double)(int64_t)value)) return 1;
+    return message_write(why, "%s = %g is not allowed; give %s", variable->name, value, variable->allowed);
+}
+
+int pack_set(Pack *pack, unsigned reference, double value, Message *why) {
+    if (!pack_accepts(pack, reference, value, why)) return 0;
+    if (!pack->started && pack->state[reference] != value) pack->outputs_are_current = 0;
+    pack->state[reference] = value;
+    return 1;
+}
+
+static int update_outputs(Pack *pack, Message *why) {
+    if (pack->started || pack->outputs_are_current) return 1;
+    for (unsigned at = 0; at < model->ordered_pair_count; at++) {
+        const unsigned lower = model->ordered_pairs[at].lower, upper = model->ordered_pairs[at].upper;
+        if (pack->state[lower] >= pack->state[upper])
+            return message_write(why, "%s = %g must be less than %s = %g", model->variables[lower].name,
+                                 pack->state[lower], model->variables[upper].name, pack->state[upper]);
+    }
+    cellfmu_initialize(model->constants, pack->state, pack->scratch);
+    pack->outputs_are_current = 1;
+    return 1;
+}
+
+int pack_get(Pack *pack, unsigned reference, double *value, Message *why) {
+    if (!exists(reference, why)) return 0;
+    if (variable_at(reference)->causality == OUTPUT && !update_outputs(pack, why)) return 0;
+    if (reference < model->variable_count) {
+        *value = pack->state[reference];
+    } else {
+        const unsigned at = reference - model->variable_count;
+        *value = cellfmu_cell_value(model->constants, pack->state, at / model->cell_count, at % model->cell_count);
+    }
+    return 1;
+}
+
+int pack_start(Pack *pack, Message *why) {
+    if (!update_outputs(pack, why)) return 0;
+    pack->started = 1;
+    return 1;
+}
+
+int pack_step(Pack *pack, double duration, Message *why) {
+    if (!pack->started) return message_write(why, "a step is not allowed before initialization has ended");
+    if (__builtin_isnan(duration) || duration < 0 || duration > model->longest_step)
+        return message_write(why, "step size = %g is not allowed; give a number from 0 to %g s", duration,
+                             model->longest_step);
+    if (duration > NO_TIME) cellfmu_step(model->constants, pack->state, pack->scratch, duration);
+    return 1;
+}
+
+const char *pack_news(Pack *pack) {
+    const unsigned fresh = (unsigned)pack->state[model->status_reference] & ~pack->reported_status;
+    for (unsigned at = 0; fresh && at < model->status_message_count; at++) {
+        if (fresh & model->status_messages[at].bit) {
+            pack->reported_status |= model->status_messages[at].bit;
+            return model->status_messages[at].text;
+        }
+    }
+    return NULL;
+}

@@ -1,0 +1,9 @@
+/* All that is asked of the operating system. On Windows, windows.c and memory.c supply it. */
+#pragma once
+
+#include <stddef.h>
+
+void *calloc(size_t count, size_t size);
+void free(void *block);
+void *memcpy(void *restrict to, const void *restrict from, size_t size);
+void *memset(void *to, int byte, size_t size);

@@ -1,0 +1,141 @@
+"""modelDescription.xml. It is written as text: a large pack has half a million variables."""
+
+import re
+from collections.abc import Iterator, Mapping
+from importlib.metadata import version
+from xml.sax.saxutils import quoteattr
+
+from cellfmu.battery.design import PackDesign
+from cellfmu.battery.variables import Variable
+from cellfmu.fmi.interface import TYPE_NAMES, cell_variable_blocks, model_identifier, pack_variables, topology
+from cellfmu.fmi.units import DISPLAY_UNITS, PREFERRED_DISPLAY, base_exponents
+
+LOG_CATEGORIES = {  # fmi_log.c
+    "logStatusError": "A call was refused, and why",
+    "logStatusWarning": "A status bit is set for the first time, or the host's time jumps",
+    "logSteps": "Every step",
+    "logAll": "All of these",
+}
+
+_NOT_XML = re.compile("[^\t\n\r -\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
+
+
+def model_description(
+    design: PackDesign,
+    guid: str,
+    *,
+    needs_python: bool = False,
+    log_categories: Mapping[str, str] = LOG_CATEGORIES,
+) -> str:
+    root = _attributes(
+        fmiVersion="2.0",
+        modelName=model_identifier(design),
+        guid=guid,
+        description=summary(design),
+        generationTool=f"cellfmu {version('cellfmu')}",
+        variableNamingConvention="flat",  # Simulink would turn structured names into buses
+        numberOfEventIndicators=0,
+    )
+    lines = [
+        '<?xml version="1.0" encoding="UTF-8"?>',
+        f"<fmiModelDescription{root}>",
+        _capabilities(design, needs_python),
+        *_group("UnitDefinitions", _units(design)),
+        *_group(
+            "LogCategories", (_tag("Category", name=n, description=d) for n, d in log_categories.items())
+        ),
+        _tag("DefaultExperiment", startTime=0.0, stopTime=1800.0, stepSize=1.0),
+        f'<VendorAnnotations><Tool name="cellfmu">{_annotation(design)}</Tool></VendorAnnotations>',
+        *_group("ModelVariables", _variables(design)),
+        *_group("ModelStructure", _structure(design)),
+        "</fmiModelDescription>\n",
+    ]
+    return "\n".join(lines)
+
+
+def summary(design: PackDesign) -> str:
+    return (
+        f"{topology(design)} pack of {design.cell.name} lithium-ion cells, each with its own electrochemistry, "
+        "temperature and aging. SI units and kelvin; discharge current is positive."
+    )
+
+
+def _attributes(**values: object) -> str:
+    def text(value: object) -> str:
+        return str(value).lower() if isinstance(value, bool) else _NOT_XML.sub("\ufffd", str(value))
+
+    return "".join(f" {key}={quoteattr(text(value))}" for key, value in values.items() if value is not None)
+
+
+def _tag(tag: str, /, **values: object) -> str:
+    return f"<{tag}{_attributes(**values)}/>"
+
+
+def _group(tag: str, children: Iterator[str]) -> list[str]:
+    return [f"<{tag}>", *(f"  {child}" for child in children), f"</{tag}>"]
+
+
+def _capabilities(design: PackDesign, needs_python: bool) -> str:
+    return _tag(
+        "CoSimulation",
+        modelIdentifier=model_identifier(design),
+        needsExecutionTool=needs_python,
+        canHandleVariableCommunicationStepSize=True,
+        canNotUseMemoryManagementFunctions=True,
+        canGetAndSetFMUstate=True,
+        canSerializeFMUstate=True,
+    )
+
+
+def _annotation(design: PackDesign) -> str:
+    return _tag(
+        "Pack",
+        cell=design.cell.name,
+        series=design.series,
+        parallel=design.parallel,
+        cellNominalCapacityAh=design.cell.nominal_capacity_ah,
+        nominalCapacityAh=design.cell.nominal_capacity_ah * design.parallel,
+    )
+
+
+def _units(design: PackDesign) -> Iterator[str]:
+    variables = [*pack_variables(design), *(variable for variable, _ in cell_variable_blocks(design))]
+    for unit in dict.fromkeys(variable.unit for variable in variables):
+        displays = "".join(_tag("DisplayUnit", **each._asdict()) for each in DISPLAY_UNITS.get(unit, ()))
+        yield f"<Unit{_attributes(name=unit)}>{_tag('BaseUnit', **base_exponents(unit))}{displays}</Unit>"
+
+
+def _variables(design: PackDesign) -> Iterator[str]:
+    for reference, variable in enumerate(pack_variables(design)):
+        yield f'<ScalarVariable name="{variable.name}" valueReference="{reference}"{_declaration(variable)}'
+    for variable, references in cell_variable_blocks(design):
+        rest = _declaration(variable)
+        for cell, reference in enumerate(references, start=1):
+            yield f'<ScalarVariable name="{variable.name}[{cell}]" valueReference="{reference}"{rest}'
+
+
+def _declaration(variable: Variable) -> str:
+    """A ScalarVariable element from after its value reference."""
+    is_real = variable.kind is float
+    changing = "continuous" if is_real else "discrete"
+    attributes = _attributes(
+        description=variable.description,
+        causality=variable.causality,
+        variability="fixed" if variable.causality == "parameter" else changing,
+        initial={"input": None, "parameter": "exact"}.get(variable.causality, "calculated"),
+    )
+    numbers = {"start": variable.start, "min": variable.minimum, "max": variable.maximum}
+    typed = {key: variable.kind(value) for key, value in numbers.items() if value is not None}
+    units = {"unit": variable.unit, "displayUnit": PREFERRED_DISPLAY.get(variable.unit)} if is_real else {}
+    return f"{attributes}>{_tag(TYPE_NAMES[variable.kind], **units, **typed)}</ScalarVariable>"
+
+
+def _structure(design: PackDesign) -> Iterator[str]:
+    """Between steps no output depends on an input; at the start, each may depend on all that can be set."""
+    causalities = [variable.causality for variable in pack_variables(design)]
+    outputs = [index for index, causality in enumerate(causalities, start=1) if causality == "output"]
+    for variable, references in cell_variable_blocks(design):
+        if variable.causality == "output":
+            outputs += [reference + 1 for reference in references]
+    yield from _group("Outputs", (f'<Unknown index="{index}" dependencies=""/>' for index in outputs))
+    yield from _group("InitialUnknowns", (f'<Unknown index="{index}"/>' for index in outputs))

@@ -1,0 +1,34 @@
+"""What an importer sees of one pack: its name and its variables, with their references."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+
+from cellfmu.battery.design import PackDesign
+from cellfmu.battery.variables import CELL_VARIABLES, VARIABLES, Variable
+
+TYPE_NAMES = {float: "Real", int: "Integer", bool: "Boolean"}
+
+
+def model_identifier(design: PackDesign) -> str:
+    """A C identifier, such as cellfmu_lg_m50_96s30p, short enough for Simulink's generated names."""
+    words = re.findall(r"[A-Za-z0-9]+", design.cell.name)
+    return "_".join(filter(None, ["cellfmu", "_".join(words)[:24].rstrip("_"), topology(design)]))
+
+
+def topology(design: PackDesign) -> str:
+    return f"{design.series}s{design.parallel}p"
+
+
+def pack_variables(design: PackDesign) -> list[Variable]:
+    """The table with this pack's start values. A variable's position is its value reference."""
+    starts = design.start_values()
+    return [replace(variable, start=starts.get(variable.name, variable.start)) for variable in VARIABLES]
+
+
+def cell_variable_blocks(design: PackDesign) -> Iterator[tuple[Variable, range]]:
+    """Each per-cell quantity that the FMU shows, with the value references of cells 1, 2, ..."""
+    if design.cell_variables != "none":
+        for position, variable in enumerate(CELL_VARIABLES):
+            first = len(VARIABLES) + position * design.cell_count
+            yield replace(variable, causality=design.cell_variables), range(first, first + design.cell_count)
