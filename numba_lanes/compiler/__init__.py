@@ -1,0 +1,19 @@
+"""Teaches numba the lanes, the records and the kernel functions."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numba
+from numba.extending import register_jitable
+
+from numba_lanes.compiler import arithmetic, memory
+from numba_lanes.primitives import KERNELS
+
+__all__ = ["arithmetic", "entry_point", "memory"]
+
+
+def entry_point(signature: str, function: Callable[..., Any]) -> Any:
+    """Compile `function`, and the kernel functions that it calls, as a C function."""
+    while KERNELS:
+        register_jitable(error_model="numpy", _nrt=False, no_cfunc_wrapper=True)(KERNELS.pop())
+    return numba.cfunc(signature, error_model="numpy", _nrt=False)(function)

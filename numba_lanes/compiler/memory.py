@@ -1,0 +1,181 @@
+"""Records and rows as addresses of doubles."""
+
+import operator
+from typing import Any
+
+from llvmlite import ir
+from numba.core import cgutils, types
+from numba.core.imputils import lower_constant
+from numba.core.typing.templates import AttributeTemplate, infer_getattr
+from numba.extending import lower_getattr_generic, lower_setattr_generic, models, register_model, typeof_impl
+
+from numba_lanes import primitives
+from numba_lanes.compiler.arithmetic import BIT, DOUBLE, INT32, INT64, VECTOR, define, lanes, like, splat
+from numba_lanes.layout import WIDTH, Field, Lanes, RecordClass, fields_of, is_lane_tuple, size_of
+
+ADDRESS = DOUBLE.as_pointer()
+_PLAIN = {float: types.float64, int: types.int64, bool: types.boolean, Lanes: lanes}
+
+
+class _Describing(types.Type):
+    def __init__(self, element: Any) -> None:
+        self.element = element
+        super().__init__(f"{type(self).__name__}.{element.__name__}")
+
+    @property
+    def key(self) -> Any:
+        return self.element
+
+
+class RecordType(_Describing):
+    pass
+
+
+class RowType(_Describing):
+    pass
+
+
+class RecordClassType(_Describing):
+    pass
+
+
+for _kind in (RecordType, RowType, RecordClassType):
+    register_model(_kind)(lambda manager, kind: models.PrimitiveModel(manager, kind, ADDRESS))
+typeof_impl.register(RecordClass)(lambda record, context: RecordClassType(record))
+lower_constant(RecordClassType)(lambda context, builder, kind, record: ADDRESS(None))
+
+
+def _type_of(element: Any) -> Any:
+    if element in _PLAIN:
+        return _PLAIN[element]
+    return (
+        types.NamedUniTuple(lanes, len(element._fields), element)
+        if is_lane_tuple(element)
+        else RecordType(element)
+    )
+
+
+def _type_of_field(field: Field) -> Any:
+    return RowType(field.element) if field.is_row else _type_of(field.element)
+
+
+def _moved(builder: Any, address: Any, doubles: Any) -> Any:
+    offset = INT64(doubles) if isinstance(doubles, int) else doubles
+    return builder.gep(builder.bitcast(address, ADDRESS), [offset], inbounds=True)
+
+
+def _load(builder: Any, address: Any, element: Any) -> Any:
+    if element is Lanes:
+        return builder.load(builder.bitcast(address, VECTOR.as_pointer()), align=8)
+    if element is float:
+        return builder.load(address)
+    if element is int:
+        return builder.fptosi(builder.load(address), INT64)
+    if element is bool:
+        return builder.fcmp_ordered("!=", builder.load(address), DOUBLE(0))
+    if is_lane_tuple(element):
+        parts = [
+            _load(builder, _moved(builder, address, f.offset), Lanes) for f in fields_of(element).values()
+        ]
+        return cgutils.pack_array(builder, parts)
+    return address
+
+
+def _store(builder: Any, address: Any, element: Any, value: Any) -> None:
+    if element in (float, Lanes):
+        builder.store(value, builder.bitcast(address, value.type.as_pointer()), align=8)
+    elif element in (int, bool):
+        builder.store((builder.sitofp if element is int else builder.uitofp)(value, DOUBLE), address)
+    elif is_lane_tuple(element):
+        for index, field in enumerate(fields_of(element).values()):
+            _store(
+                builder, _moved(builder, address, field.offset), Lanes, builder.extract_value(value, index)
+            )
+    else:
+        raise TypeError(f"a {element.__name__} in place cannot be assigned; set its fields")
+
+
+@infer_getattr
+class _FieldTypes(AttributeTemplate):
+    key = RecordType
+
+    def generic_resolve(self, record: RecordType, name: str) -> Any:
+        field = fields_of(record.element).get(name)
+        return field and _type_of_field(field)
+
+
+@lower_getattr_generic(RecordType)
+def _get_field(context: Any, builder: Any, record: RecordType, base: Any, name: str) -> Any:
+    field = fields_of(record.element)[name]
+    address = _moved(builder, base, field.offset)
+    if field.is_pointer:
+        return builder.load(builder.bitcast(address, ADDRESS.as_pointer()))
+    return address if field.is_row else _load(builder, address, field.element)
+
+
+@lower_setattr_generic(RecordType)
+def _set_field(context: Any, builder: Any, signature: Any, values: Any, name: str) -> None:
+    field = fields_of(signature.args[0].element)[name]
+    address = _moved(builder, values[0], field.offset)
+    value = context.cast(builder, values[1], signature.args[1], _type_of_field(field))
+    if field.is_pointer:
+        builder.store(value, builder.bitcast(address, ADDRESS.as_pointer()))
+    else:
+        _store(builder, address, field.element, value)
+
+
+def _item_address(builder: Any, signature: Any, values: Any) -> Any:
+    return _moved(builder, values[0], builder.mul(values[1], INT64(size_of(signature.args[0].element))))
+
+
+def _get_item(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    return _load(builder, _item_address(builder, signature, values), signature.args[0].element)
+
+
+def _set_item(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    _store(builder, _item_address(builder, signature, values), signature.args[0].element, values[2])
+    return context.get_dummy_value()
+
+
+def _get_item_signature(row: Any, index: Any) -> Any:
+    return _type_of(row.element)(row, types.int64) if isinstance(row, RowType) else None
+
+
+def _set_item_signature(row: Any, index: Any, value: Any) -> Any:
+    return types.none(row, types.int64, _type_of(row.element)) if isinstance(row, RowType) else None
+
+
+def _offset_address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    return _moved(builder, values[-2], values[-1])
+
+
+def _gather(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    row, index = values
+    whole = builder.fptosi(index, like(index, INT32))
+    if index.type != VECTOR:
+        return builder.load(builder.gep(row, [whole]))
+    addresses = builder.gep(row, [whole], inbounds=True, source_etype=DOUBLE)
+    addresses.type = ir.VectorType(
+        ADDRESS, WIDTH
+    )  # llvmlite does not know that a vector index gives a vector
+    arguments = [addresses, INT32(8), splat(builder, BIT(1)), VECTOR(None)]
+    kind = ir.FunctionType(VECTOR, [argument.type for argument in arguments])
+    name = f"llvm.masked.gather.v{WIDTH}f64.v{WIDTH}p0"
+    return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), arguments)
+
+
+define(operator.getitem, _get_item_signature, _get_item, RowType, types.Integer)
+define(operator.setitem, _set_item_signature, _set_item, RowType, types.Integer, types.Any)
+define(primitives.gather, lambda row, index: index(row, index), _gather, RowType, types.Any)
+define(
+    primitives.record_at,
+    lambda record, base, _: RecordType(record.element)(record, base, types.int64),
+    _offset_address,
+    *[types.Any] * 3,
+)
+define(
+    primitives.lanes_at, lambda base, _: RowType(Lanes)(base, types.int64), _offset_address, *[types.Any] * 2
+)
+define(
+    primitives.floats_at, lambda base, _: RowType(float)(base, types.int64), _offset_address, *[types.Any] * 2
+)

@@ -1,0 +1,114 @@
+"""Records: named fields over a flat block of doubles, the same for the kernel and for numpy.
+
+A field is annotated with one of
+
+    float, int, bool           one double
+    Lanes                      WIDTH doubles, aligned
+    a NamedTuple of Lanes      read and written as one value
+    a Record                   in place
+    Annotated[Row[X], n]       n of X in place; n = 0 lets the last field run on past the record's end
+    Row[X], Annotated[a Record, POINTER]      an address, for scratch memory only
+"""
+
+from dataclasses import dataclass
+from functools import cache
+from typing import TYPE_CHECKING, Annotated, Any, Protocol, TypeVar, get_args, get_origin, get_type_hints
+
+import numpy as np
+
+WIDTH = 8
+POINTER = "pointer"
+
+T = TypeVar("T")
+
+if TYPE_CHECKING:
+    Lanes = float
+else:
+
+    class Lanes:
+        """`WIDTH` doubles. A float stands for itself in every lane."""
+
+
+class Row(Protocol[T]):
+    """Elements side by side, without a length or bounds checks."""
+
+    def __getitem__(self, index: int, /) -> T: ...
+    def __setitem__(self, index: int, value: T, /) -> None: ...
+
+
+class RecordClass(type):
+    """Lets the compiler recognise a record's class as an argument."""
+
+
+class Record(metaclass=RecordClass):
+    pass
+
+
+@dataclass(frozen=True)
+class Field:
+    offset: int  # in doubles
+    element: Any
+    is_row: bool
+    is_pointer: bool
+    count: int
+
+
+def is_lane_tuple(element: Any) -> bool:
+    return issubclass(element, tuple)
+
+
+@cache
+def fields_of(record: type) -> dict[str, Field]:
+    fields = {}
+    offset = 0
+    for name, hint in get_type_hints(record, include_extras=True).items():
+        hint, note = get_args(hint) if get_origin(hint) is Annotated else (hint, None)
+        is_row = get_origin(hint) is Row
+        element = get_args(hint)[0] if is_row else hint
+        is_pointer = note == POINTER or (is_row and note is None)
+        if not is_pointer:
+            offset += -offset % _alignment(element)
+        fields[name] = Field(offset, element, is_row, is_pointer, note if isinstance(note, int) else 1)
+        offset = _end(fields[name])
+    return fields
+
+
+@cache
+def size_of(element: Any) -> int:
+    """The size in doubles, padded so that elements of a row stay aligned."""
+    if element in (float, int, bool):
+        return 1
+    if element is Lanes:
+        return WIDTH
+    end = max(map(_end, fields_of(element).values()))
+    return end + -end % _alignment(element)
+
+
+def _end(field: Field) -> int:
+    return field.offset + (1 if field.is_pointer else field.count * size_of(field.element))
+
+
+def _alignment(element: Any) -> int:
+    if element in (float, int, bool, Lanes):
+        return size_of(element)
+    return max(1 if f.is_pointer else _alignment(f.element) for f in fields_of(element).values())
+
+
+@cache
+def dtype_of(element: Any) -> np.dtype[Any]:
+    """The numpy type through which Python fills or reads the same memory."""
+    if element in (float, int, bool):
+        return np.dtype(np.float64)
+    if element is Lanes:
+        return np.dtype((np.float64, WIDTH))
+    stored = {name: f for name, f in fields_of(element).items() if f.count and not f.is_pointer}
+    return np.dtype(
+        {
+            "names": list(stored),
+            "formats": [
+                (dtype_of(f.element), f.count) if f.is_row else dtype_of(f.element) for f in stored.values()
+            ],
+            "offsets": [8 * f.offset for f in stored.values()],
+            "itemsize": 8 * size_of(element),
+        }
+    )

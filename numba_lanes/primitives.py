@@ -1,0 +1,85 @@
+"""What the compiler turns straight into instructions. The bodies here say what one lane does."""
+
+import math
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+from numba_lanes.layout import Lanes, Record, Row
+
+F = TypeVar("F", bound=Callable[..., Any])
+R = TypeVar("R", bound=Record)
+
+KERNELS: list[Callable[..., Any]] = []
+
+
+def kernel(function: F) -> F:
+    """Mark a function as callable from compiled code."""
+    KERNELS.append(function)
+    return function
+
+
+def select(condition: bool, if_true: Lanes, if_false: Lanes) -> Lanes:
+    return if_true if condition else if_false
+
+
+def minimum(a: Lanes, b: Lanes) -> Lanes:
+    """`b` if either is NaN."""
+    return a if a < b else b
+
+
+def maximum(a: Lanes, b: Lanes) -> Lanes:
+    """`b` if either is NaN."""
+    return a if a > b else b
+
+
+def sqrt(x: Lanes) -> Lanes:
+    return math.sqrt(x)
+
+
+def all_lanes(condition: bool) -> bool:
+    return condition
+
+
+def lane_sum(x: Lanes) -> float:
+    return x
+
+
+def lane_min(x: Lanes) -> float:
+    return x
+
+
+def lane_max(x: Lanes) -> float:
+    return x
+
+
+def truncate(x: Lanes) -> Lanes:
+    """The whole part, for |x| < 2³¹."""
+    return float(int(x))
+
+
+def gather(row: Row[float], index: Lanes) -> Lanes:
+    """The element at the whole part of `index`."""
+    return row[int(index)]
+
+
+def power_of_two(exponent: Lanes) -> Lanes:
+    """For a whole exponent from −1022 to 1023."""
+    return 2.0**exponent
+
+
+def binary_exponent(x: Lanes) -> Lanes:
+    """floor(log₂ x) of a positive, normal number."""
+    return math.frexp(x)[1] - 1.0
+
+
+def record_at(record: type[R], base: object, offset: int) -> R:
+    """The record that begins `offset` doubles after the start of a record or row."""
+    raise TypeError("only compiled code has addresses")
+
+
+def lanes_at(base: object, offset: int) -> Row[Lanes]:
+    raise TypeError("only compiled code has addresses")
+
+
+def floats_at(base: object, offset: int) -> Row[float]:
+    raise TypeError("only compiled code has addresses")

@@ -1,0 +1,26 @@
+"""Functions of one variable as uniform tables."""
+
+from typing import Annotated
+
+from numba_lanes.functions import clamp
+from numba_lanes.layout import Lanes, Record, Row
+from numba_lanes.primitives import gather, kernel, truncate
+
+TABLE_INTERVALS = 4096
+
+
+class Table(Record):
+    """Values from x = 0 onwards."""
+
+    intervals_per_unit: float
+    values: Annotated[Row[float], TABLE_INTERVALS + 1]
+
+
+@kernel
+def look_up(table: Table, x: Lanes) -> tuple[Lanes, Lanes]:
+    """Value and slope by linear interpolation; the end intervals are extended."""
+    position = x * table.intervals_per_unit
+    index = truncate(clamp(position, 0.0, TABLE_INTERVALS - 1.0))
+    left = gather(table.values, index)
+    rise = gather(table.values, index + 1.0) - left
+    return left + rise * (position - index), rise * table.intervals_per_unit
