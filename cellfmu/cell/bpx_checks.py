@@ -131,7 +131,7 @@ def _check_capacity(cell: Cell) -> list[str]:
         )
     if not 0.7 < negative / cell.nominal_capacity_ah < 1.4:
         notes.append(
-            f"The electrodes hold {negative:.4g} Ah, but the nominal capacity is {cell.nominal_capacity_ah:g} "
-            "Ah; check the electrode area and the number of electrode pairs."
+            f"The electrodes hold {negative:.4g} Ah, but the nominal capacity is "
+            f"{cell.nominal_capacity_ah:g} Ah; check the electrode area and the number of electrode pairs."
         )
     return notes

@@ -1,9 +1,11 @@
 """Arithmetic in `x`, as BPX files write it. The text is parsed and interpreted, never executed."""
 
 import ast
+import operator
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -57,14 +59,18 @@ class Expression:
 
     def __call__(self, x: Array, /) -> Array:
         x = np.asarray(x, dtype=np.float64)
-        stack: list[Array | float] = []
         with np.errstate(all="ignore"):
-            for step in self._steps:
-                if isinstance(step, np.ufunc):
-                    stack[-step.nin :] = [step(*stack[-step.nin :])]
-                else:
-                    stack.append(x if step is None else step)
-        return np.full_like(x, stack[0])
+            return np.full_like(x, self.evaluate(x))
+
+    def evaluate(self, x: Any, apply: Callable[..., Any] = operator.call) -> Any:
+        """`apply(ufunc, *operands)` does each operation, so that `x` may be another solver's symbol."""
+        stack: list[Any] = []
+        for step in self._steps:
+            if isinstance(step, np.ufunc):
+                stack[-step.nin :] = [apply(step, *stack[-step.nin :])]
+            else:
+                stack.append(x if step is None else step)
+        return stack[0]
 
 
 def _names(text: str) -> set[str]:
@@ -107,9 +113,9 @@ def _postfix(node: ast.expr, depth: int) -> Iterator[Step]:
             yield float(str(number))  # by way of text, a huge integer becomes inf instead of raising
         case ast.Name(id="x"):
             yield None
-        case ast.UnaryOp(op=operator, operand=operand):
+        case ast.UnaryOp(op=sign, operand=operand):
             yield from _postfix(operand, depth + 1)
-            yield _OPERATORS[type(operator)]
+            yield _OPERATORS[type(sign)]
         case ast.Call(func=ast.Name(id=name), args=[argument], keywords=[]) if name in FUNCTIONS:
             yield from _postfix(argument, depth + 1)
             yield FUNCTIONS[name]

@@ -4,8 +4,15 @@ from dataclasses import replace
 
 from cellfmu.cell.builtin.chen2020 import CHEN2020
 from cellfmu.cell.builtin.provenance import BuiltinCell
+from cellfmu.cell.parameters import Cell
 
 BUILTIN_CELLS: dict[str, BuiltinCell] = {
     "lg_m50": replace(CHEN2020, cell=replace(CHEN2020.cell, name="lg_m50")),
     "chen2020": CHEN2020,
 }
+
+
+def builtin_of(cell: Cell) -> BuiltinCell | None:
+    """The built-in cell that `cell` is, or is a change of. A BPX file of the same name is neither."""
+    builtin = BUILTIN_CELLS.get(cell.name)
+    return builtin if builtin and builtin.cell.description == cell.description else None

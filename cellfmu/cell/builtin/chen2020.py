@@ -96,7 +96,7 @@ CHEN2020 = BuiltinCell(
     good_for="Comparing with PyBaMM and with papers that use this parameter set; a high-energy cell up to 1C.",
     traps=(
         "There is no entropic heat, and the heat capacity is that of the layers alone, without the can.",
-        "SEI growth is limited by solvent diffusion, so it depends on time and temperature but hardly on SOC "
+        "Solvent diffusion limits SEI growth: it depends on time and temperature, and hardly on SOC "
         "or current. O'Kane's cracking, plating and loss of material are not part of this set.",
         "Nyman's electrolyte polynomials turn upwards above 2.3 and 2.7 mol/L, which a 2C discharge reaches.",
         "The vibration law rests on one published figure, from another cell.",
@@ -110,7 +110,7 @@ CHEN2020 = BuiltinCell(
     origins=(
         Origin(
             "corrected",
-            "O'Kane 2022, doubled: her film binds one lithium per formula unit and this one binds two",
+            "O'Kane 2022, doubled: that film binds one lithium per formula unit and this one binds two",
             "sei.molar_volume",
         ),
         Origin(
@@ -132,14 +132,15 @@ CHEN2020 = BuiltinCell(
         Origin(
             "assumed",
             "PyBaMM's defaults for this cell",
-            "thermal.heat_capacity thermal.heat_transfer_coefficient thermal.emissivity *.entropic_coefficient",
+            "thermal.heat_* thermal.emissivity *.entropic_coefficient",
         ),
+        Origin("assumed", "porosity to the power 1.5, as in PyBaMM", "*.transport_efficiency"),
         Origin("assumed", "Kamal 2018, from 18650 cells", "vibration.damage_coefficient"),
         Origin(
             "printed",
             "Chen 2020",
             "electrode_area nominal_capacity_ah *_voltage reference_temperature *.thickness *.porosity "
-            "*.transport_efficiency *.conductivity *.particle_radius *.surface_area* *_concentration *.ocp "
+            "*.conductivity *.particle_radius *.surface_area* *_concentration *.ocp "
             "*.diffusivity *.rate_constant *.rate_activation_energy",
         ),
     ),

@@ -1,0 +1,198 @@
+"""Any `Cell` in PyBaMM's Doyle-Fuller-Newman model: the independent solver of the tests and benchmarks."""
+
+import itertools
+import math
+import operator
+import os
+from dataclasses import dataclass
+
+import numpy as np
+
+from cellfmu.cell.curves import Constant, Held, Table
+from cellfmu.cell.expression import Expression
+from cellfmu.cell.parameters import FARADAY, GAS_CONSTANT
+
+os.environ.setdefault("PYBAMM_DISABLE_TELEMETRY", "true")
+
+import pybamm
+
+FINE_MESH = (24, 8, 24, 40)  # volumes in the negative, separator and positive; shells in a particle
+CURRENT = "Current function [A]"
+_TEMPERATURE = "Volume-averaged cell temperature [K]"
+_SEI_THICKNESS = "X-averaged negative SEI thickness [m]"
+_LITHIUM_LOSS = "Loss of lithium inventory [%]"
+
+
+_OPERATORS = {np.power: operator.pow, np.negative: operator.neg, np.positive: lambda x: x, np.abs: abs}
+
+
+def _apply(function, *operands):
+    symbols = (pybamm.Scalar(value) if isinstance(value, float) else value for value in operands)
+    return _OPERATORS.get(function, function)(*symbols)
+
+
+def symbolic(curve, x):
+    """`curve` of a PyBaMM symbol."""
+    match curve:
+        case Constant():
+            return pybamm.Scalar(curve.value)
+        case Held():
+            return symbolic(curve.curve, pybamm.minimum(pybamm.maximum(x, curve.low), curve.high))
+        case Expression():
+            return pybamm.Scalar(0) + curve.evaluate(x, _apply)
+        case Table():
+            # A far point at each end carries the table's own rule beyond it.
+            reach = 100 * (curve.x[-1] - curve.x[0])
+            points = np.array([curve.x[0] - reach, *curve.x, curve.x[-1] + reach])
+            return pybamm.Interpolant(points, curve(points), x, interpolator="linear")
+    raise TypeError(f"cannot hand {curve!r} to PyBaMM")
+
+
+def _arrhenius(cell, energy, temperature):
+    return pybamm.exp(energy / GAS_CONSTANT * (1 / cell.reference_temperature - 1 / temperature))
+
+
+def _transport(cell, curve, energy):
+    return lambda x, temperature: symbolic(curve, x) * _arrhenius(cell, energy, temperature)
+
+
+def _layer(cell, name, layer, volume):
+    porosity = min(layer.porosity, 1 - 1e-9)  # no exponent gives a transport efficiency at porosity 1
+    return {
+        f"{name} thickness [m]": layer.thickness,
+        f"{name} porosity": porosity,
+        f"{name} Bruggeman coefficient (electrolyte)": math.log(layer.transport_efficiency, porosity),
+        f"{name} density [kg.m-3]": 1.0,
+        f"{name} specific heat capacity [J.kg-1.K-1]": cell.thermal.heat_capacity / volume,
+    }
+
+
+def _electrode(cell, side, electrode, stoichiometry):
+    def exchange_current(c_e, c_surface, c_max, temperature):
+        rate = electrode.rate_constant * _arrhenius(cell, electrode.rate_activation_energy, temperature)
+        scale = FARADAY / (c_max * cell.electrolyte.initial_concentration**0.5)
+        return scale * rate * c_e**0.5 * c_surface**0.5 * (c_max - c_surface) ** 0.5
+
+    name, c_max = f"{side} electrode", electrode.maximum_concentration
+    return {
+        f"{name} conductivity [S.m-1]": electrode.conductivity,
+        f"{name} Bruggeman coefficient (electrode)": 0,
+        f"{name} active material volume fraction": electrode.surface_area_density
+        * electrode.particle_radius
+        / 3,
+        f"{name} OCP [V]": lambda x: symbolic(electrode.ocp, x),
+        f"{name} OCP entropic change [V.K-1]": lambda x: symbolic(electrode.entropic_coefficient, x),
+        f"{name} exchange-current density [A.m-2]": exchange_current,
+        f"{side} particle radius [m]": electrode.particle_radius,
+        f"{side} particle diffusivity [m2.s-1]": _transport(
+            cell, electrode.diffusivity, electrode.diffusivity_activation_energy
+        ),
+        f"Maximum concentration in {name.lower()} [mol.m-3]": c_max,
+        f"Initial concentration in {name.lower()} [mol.m-3]": stoichiometry * c_max,
+        f"{side} current collector thickness [m]": 0.0,
+        f"{side} current collector conductivity [S.m-1]": 1e8,
+        f"{side} current collector density [kg.m-3]": 1.0,
+        f"{side} current collector specific heat capacity [J.kg-1.K-1]": 1.0,
+    }
+
+
+def _sei(sei):
+    """For "ec reaction limited (asymmetric)", which is the same law but has one activation energy."""
+    if sei.rate_activation_energy != sei.diffusivity_activation_energy:
+        raise ValueError("PyBaMM's SEI has one activation energy; make the two equal")
+    return {
+        "SEI kinetic rate constant [m.s-1]": sei.rate_constant,
+        "SEI growth activation energy [J.mol-1]": sei.rate_activation_energy,
+        "SEI growth transfer coefficient": sei.transfer_coefficient,
+        "SEI open-circuit potential [V]": sei.potential,
+        "EC initial concentration in electrolyte [mol.m-3]": sei.solvent_concentration,
+        "EC diffusivity [m2.s-1]": sei.solvent_diffusivity,
+        "Initial SEI thickness [m]": sei.initial_thickness,
+        "SEI partial molar volume [m3.mol-1]": sei.molar_volume,
+        "SEI resistivity [Ohm.m]": 1 / sei.conductivity,
+        "Ratio of lithium moles to SEI moles": 2.0,
+    }
+
+
+def parameter_values(cell, *, soc, ambient=298.15, h=None):
+    """SOC is linear between the stoichiometry limits. The current is left as an input."""
+    negative, positive, electrolyte = cell.negative, cell.positive, cell.electrolyte
+    volume = cell.electrode_area * (negative.thickness + cell.separator.thickness + positive.thickness)
+    theta_n = np.interp(soc, [0, 1], [negative.minimum_stoichiometry, negative.maximum_stoichiometry])
+    theta_p = np.interp(soc, [0, 1], [positive.maximum_stoichiometry, positive.minimum_stoichiometry])
+    return pybamm.ParameterValues(
+        {
+            **_layer(cell, "Negative electrode", negative, volume),
+            **_layer(cell, "Separator", cell.separator, volume),
+            **_layer(cell, "Positive electrode", positive, volume),
+            **_electrode(cell, "Negative", negative, float(theta_n)),
+            **_electrode(cell, "Positive", positive, float(theta_p)),
+            **(_sei(cell.sei) if cell.sei else {}),
+            "Initial concentration in electrolyte [mol.m-3]": electrolyte.initial_concentration,
+            "Cation transference number": electrolyte.transference_number,
+            "Thermodynamic factor": 1.0,
+            "Electrolyte conductivity [S.m-1]": _transport(
+                cell, electrolyte.conductivity, electrolyte.conductivity_activation_energy
+            ),
+            "Electrolyte diffusivity [m2.s-1]": _transport(
+                cell, electrolyte.diffusivity, electrolyte.diffusivity_activation_energy
+            ),
+            "Electrode width [m]": cell.electrode_area,
+            "Electrode height [m]": 1.0,
+            "Number of electrodes connected in parallel to make a cell": 1,
+            "Number of cells connected in series to make a battery": 1,
+            "Nominal cell capacity [A.h]": cell.nominal_capacity_ah,
+            "Lower voltage cut-off [V]": cell.minimum_voltage,
+            "Upper voltage cut-off [V]": cell.maximum_voltage + 0.01,  # a full cell may rest at its limit
+            "Open-circuit voltage at 0% SOC [V]": cell.minimum_voltage,
+            "Open-circuit voltage at 100% SOC [V]": cell.maximum_voltage,
+            "Reference temperature [K]": cell.reference_temperature,
+            "Ambient temperature [K]": ambient,
+            "Initial temperature [K]": ambient,
+            "Cell volume [m3]": volume,
+            "Cell cooling surface area [m2]": cell.thermal.surface_area,
+            "Total heat transfer coefficient [W.m-2.K-1]": h or 0.0,
+            CURRENT: "[input]",
+        }
+    )
+
+
+def model(cell, *, thermal):
+    options = {"thermal": "lumped", "cell geometry": "arbitrary"} if thermal else {}
+    if cell.sei:
+        options |= {"SEI": "ec reaction limited (asymmetric)", "SEI film resistance": "distributed"}
+    return pybamm.lithium_ion.DFN(options)
+
+
+@dataclass(frozen=True)
+class Trace:
+    """The state at the end of each step, up to a voltage cut-off."""
+
+    voltage: np.ndarray
+    temperature: np.ndarray
+    sei_thickness: np.ndarray
+    lithium_loss: np.ndarray
+
+
+def solve(cell, currents, *, soc, ambient=298.15, h=None, step=1.0, mesh=FINE_MESH):
+    """Hold each of `currents` for `step` seconds. Without `h` the cell is isothermal; it never radiates."""
+    dfn = model(cell, thermal=h is not None)
+    graded = pybamm.MeshGenerator(pybamm.Exponential1DSubMesh, {"side": "right", "stretch": 3.0})
+    names = ["Voltage [V]", _TEMPERATURE, _SEI_THICKNESS, _LITHIUM_LOSS]
+    simulation = pybamm.Simulation(
+        dfn,
+        parameter_values=parameter_values(cell, soc=soc, ambient=ambient, h=h),
+        var_pts=dict(zip(("x_n", "x_s", "x_p", "r_n", "r_p"), (*mesh, mesh[-1]), strict=True)),
+        submesh_types=dfn.default_submesh_types | {"negative particle": graded, "positive particle": graded},
+        solver=pybamm.IDAKLUSolver(rtol=1e-6, atol=1e-8, output_variables=names),
+    )
+    blocks = []
+    for current, run in itertools.groupby(currents):
+        times = step * np.arange(len(list(run)) + 1)
+        solution = simulation.step(times[-1], t_interp=times, inputs={CURRENT: current}, save=False)
+        cut_off = solution.termination != "final time"
+        blocks.append(np.array([solution[name].entries[1 : -1 if cut_off else None] for name in names]))
+        if cut_off:
+            break
+    voltage, temperature, sei_thickness, per_cent_lost = np.hstack(blocks)
+    return Trace(voltage, temperature, sei_thickness, per_cent_lost / 100)
