@@ -83,7 +83,8 @@ def _state(cell: Cell) -> dict[str, Any]:
 def _part(cell: Cell, name: str, fields: Mapping[str, str]) -> tuple[dict[str, Any], dict[str, float]]:
     """The values of one part under their keys, and where its curves are held."""
     grid = RELATIVE_CONCENTRATIONS * cell.electrolyte.initial_concentration
-    values, holds = {}, {}
+    values: dict[str, Any] = {}
+    holds: dict[str, float] = {}
     for key, field in fields.items():
         value = getattr(getattr(cell, name), field)
         x = grid if name == "electrolyte" else STOICHIOMETRIES

@@ -40,7 +40,11 @@ _OPERATORS: dict[type, np.ufunc] = {
 _TOKEN = re.compile(
     r"(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?|(?P<name>[A-Za-z_]\w*)|[-+*/() ]|(?P<other>.)", re.A
 )
-_HINTS = {"^": "write a power as **", ",": "write decimals with a point; a function takes one argument"}
+_HINTS = {
+    **dict.fromkeys("−–", "use a plain hyphen as the minus sign"),
+    "^": "write a power as **",
+    ",": "write decimals with a point; a function takes one argument",
+}
 
 Step = float | np.ufunc | None  # push a number, apply a function, or push x
 

@@ -93,7 +93,7 @@ CELL = Cell(
 
 CHEN2020 = BuiltinCell(
     cell=CELL,
-    good_for="Comparing with PyBaMM and with papers that use this parameter set; a high-energy cell up to 1C.",
+    good_for="Comparing with PyBaMM, and with papers that use this parameter set.",
     traps=(
         "There is no entropic heat, and the heat capacity is that of the layers alone, without the can.",
         "Solvent diffusion limits SEI growth: it depends on time and temperature, and hardly on SOC "
