@@ -1,1 +1,27 @@
 """Electrochemical-thermal-aging models of lithium-ion cells and packs, as FMUs and from Python."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from cellfmu.battery.battery import Battery as Battery
+    from cellfmu.battery.pack_file import load_design as load_design
+    from cellfmu.battery.variables import Status as Status
+    from cellfmu.errors import InputError as InputError
+    from cellfmu.fmi.build import build_fmu as build_fmu
+
+# Imported on first use, so that the command line starts at once.
+_HOMES = {
+    "Battery": "battery.battery",
+    "InputError": "errors",
+    "Status": "battery.variables",
+    "build_fmu": "fmi.build",
+    "load_design": "battery.pack_file",
+}
+__all__ = list(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'cellfmu' has no attribute '{name}'")
+    return getattr(import_module(f"cellfmu.{_HOMES[name]}"), name)

@@ -5,7 +5,7 @@ Python, and run as such on floats, until `numba_lanes.compiler` is imported; onl
 """
 
 from numba_lanes.functions import asinh, clamp, exp, log
-from numba_lanes.layout import POINTER, WIDTH, Lanes, Record, Row, dtype_of, size_of
+from numba_lanes.layout import POINTER, WIDTH, Lanes, Record, Row, dtype_of, size_of, view
 from numba_lanes.primitives import (
     all_lanes,
     floats_at,
@@ -49,4 +49,5 @@ __all__ = [
     "select",
     "size_of",
     "sqrt",
+    "view",
 ]

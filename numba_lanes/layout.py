@@ -74,13 +74,14 @@ def fields_of(record: type) -> dict[str, Field]:
 
 
 @cache
-def size_of(element: Any) -> int:
+def size_of(element: Any, last_row_length: int = 0) -> int:
     """The size in doubles, padded so that elements of a row stay aligned."""
     if element in (float, int, bool):
         return 1
     if element is Lanes:
         return WIDTH
-    end = max(map(_end, fields_of(element).values()))
+    *_, last = fields_of(element).values()
+    end = _end(last) + (last_row_length and last_row_length * size_of(last.element))
     return end + -end % _alignment(element)
 
 
@@ -112,3 +113,29 @@ def dtype_of(element: Any) -> np.dtype[Any]:
             "itemsize": 8 * size_of(element),
         }
     )
+
+
+class _View:
+    """A record or a row of records. A field of a row is the array of that field."""
+
+    __slots__ = ("_array",)
+
+    def __init__(self, array: Any) -> None:
+        object.__setattr__(self, "_array", array)
+
+    def __getitem__(self, key: Any) -> Any:
+        part = self._array[key] if isinstance(key, str) else self._array[key, ...]
+        if part.dtype.names:
+            return _View(part)
+        return part if part.ndim else part.item()
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        self._array[name] = value
+
+    __getattr__ = __getitem__
+
+
+def view(record: type, doubles: Any, offset: float = 0) -> Any:
+    """A record inside a numpy array of doubles, with its fields as attributes."""
+    start = int(offset)
+    return _View(doubles[start : start + size_of(record)].view(dtype_of(record)).reshape(()))

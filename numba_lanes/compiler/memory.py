@@ -7,6 +7,7 @@ from llvmlite import ir
 from numba.core import cgutils, types
 from numba.core.imputils import lower_constant
 from numba.core.typing.templates import AttributeTemplate, infer_getattr
+from numba.cpython import tupleobj
 from numba.extending import lower_getattr_generic, lower_setattr_generic, models, register_model, typeof_impl
 
 from numba_lanes import primitives
@@ -179,3 +180,16 @@ define(
 define(
     primitives.floats_at, lambda base, _: RowType(float)(base, types.int64), _offset_address, *[types.Any] * 2
 )
+
+
+def _next_item(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    items, index = values
+    item = builder.extract_value(items, 0)
+    for position in range(1, len(signature.args[0])):
+        is_this = builder.icmp_signed("==", index, index.type(position))
+        item = builder.select(is_this, builder.extract_value(items, position), item)
+    return item
+
+
+# A loop over a tuple cannot leave its range, but numba's would keep a path that raises IndexError.
+tupleobj.getitem_unituple = _next_item

@@ -1,0 +1,81 @@
+"""The battery from Python, without an FMU."""
+
+from os import PathLike
+from typing import Any, Self
+
+from cellfmu.battery.design import PackDesign
+from cellfmu.battery.instance import Instance
+from cellfmu.battery.model import Model, assemble
+from cellfmu.battery.variables import CELL_VARIABLES, INPUTS, LONGEST_STEP, VARIABLES, Variable
+from cellfmu.cell.library import load_cell
+from cellfmu.cell.parameters import Cell
+from cellfmu.errors import InputError, suggestion
+
+_INPUTS = {variable.name: variable for variable in INPUTS}
+_KINDS = {variable.name: variable.kind for variable in VARIABLES}
+_CELL_QUANTITIES = {variable.name: index for index, variable in enumerate(CELL_VARIABLES)}
+_DURATION = Variable("duration", "input", "s", "Length of a step", None, 0.0, LONGEST_STEP)
+
+
+class Battery:
+    """A pack of `series` × `parallel` cells, run by the same compiled kernel as the FMU.
+
+    Keywords set the FMU's parameters, and the first values of its inputs. Each of the FMU's variables is a
+    read-only attribute; those of single cells are arrays. `copy.deepcopy` makes an independent battery.
+    """
+
+    __slots__ = ("_instance", "_model", "_time")
+
+    def __init__(
+        self, cell: str | PathLike[str] | Cell = "lg_m50", series: int = 1, parallel: int = 1, **values: float
+    ) -> None:
+        inputs = {name: values.pop(name) for name in _INPUTS if name in values}
+        cell = cell if isinstance(cell, Cell) else load_cell(cell)
+        self._start(
+            assemble(PackDesign(cell=cell, series=series, parallel=parallel, parameters=values)), inputs
+        )
+
+    @classmethod
+    def from_design(cls, design: PackDesign, **inputs: float) -> Self:
+        return cls._from_model(assemble(design), **inputs)
+
+    @classmethod
+    def _from_model(cls, model: Model, **inputs: float) -> Self:
+        battery = cls.__new__(cls)
+        battery._start(model, inputs)
+        return battery
+
+    def _start(self, model: Model, inputs: dict[str, float]) -> None:
+        values = model.design.start_values() | _checked(inputs)
+        self._model, self._time = model, 0.0
+        self._instance = Instance(model.constants, model.state_size, model.scratch_size, values)
+
+    @property
+    def time(self) -> float:
+        """Seconds since the start."""
+        return self._time
+
+    def step(self, duration: float, **inputs: float) -> None:
+        """Advance by `duration` seconds. An input holds until it is given again."""
+        duration = _DURATION.checked(duration)
+        for name, value in _checked(inputs).items():
+            self._instance[name] = value
+        if duration > 0:
+            self._instance.step(duration)
+            self._time += duration
+
+    def __getattr__(self, name: str) -> Any:
+        if name in _KINDS:
+            return _KINDS[name](self._instance[name])
+        if name in _CELL_QUANTITIES:
+            return self._instance.cell_values(_CELL_QUANTITIES[name], self._model.design.cell_count)
+        raise AttributeError(f"a Battery has no '{name}'; {suggestion(name, [*_KINDS, *_CELL_QUANTITIES])}")
+
+    def __dir__(self) -> list[str]:
+        return [*super().__dir__(), *_KINDS, *_CELL_QUANTITIES]
+
+
+def _checked(inputs: dict[str, float]) -> dict[str, float]:
+    for name in inputs.keys() - _INPUTS.keys():
+        raise InputError(f"unknown input '{name}'; {suggestion(name, _INPUTS)}")
+    return {name: _INPUTS[name].checked(value) for name, value in inputs.items()}

@@ -1,0 +1,182 @@
+"""The three blocks that the kernel works on: constants, state and scratch.
+
+Cells are stepped in batches of `WIDTH`; the last batch is filled up with copies of the last cell. The state
+holds every batch twice. A step is tried from the live copy into the other, and accepted by swapping them.
+"""
+
+from typing import Annotated, Any
+
+from cellfmu.battery.variables import VARIABLES
+from cellfmu.cell.physics.constants import CellModel
+from cellfmu.cell.physics.state import CellState
+from cellfmu.cell.physics.work import Cell
+from numba_lanes import POINTER, WIDTH, Lanes, Record, Row, floats_at, kernel, lanes_at, record_at
+from pack.cooling import Surroundings
+from pack.sharing import Branches
+
+Variables: Any = type("Variables", (Record,), {"__annotations__": {v.name: v.kind for v in VARIABLES}})
+
+FACTOR_COLUMNS = 3
+BRANCH_COLUMNS = 4
+
+
+class Constants(Record):
+    series: int
+    parallel: int
+    cells: int
+    batches: int
+    chunk_cells: int  # whole parallel groups in whole batches, which are solved together while in cache
+    state_size: int
+    batch_size: int
+    factors_offset: int  # in the state
+    batches_offset: int
+    branches_offset: int  # in the scratch
+    cells_offset: int
+    heat_capacity: float
+    surface_area: float
+    lane_index: Lanes
+    cell: CellModel
+
+
+class Batch(Record):
+    temperature: Lanes
+    warming: Lanes  # K/s in the last step
+    share: Lanes  # of a change in the pack's current
+    carried: Lanes  # charge since the outputs were last made
+    drift: Lanes  # of the cell's source voltage in the last step, V/s
+    cell: CellState
+
+
+class Clock(Record):
+    live_copy: int
+    next_duration: float
+    demand: float  # of the last step
+    limit: int  # the status bit of the limit that held in it
+    advanced: float  # the time that `Batch.carried` covers
+    gathered: float  # the time by which the cells lag the host
+    gathered_charge: float
+    gathered_vibration: float
+    gathered_direction: float  # ±1 while every gathered step was limited that way, else 0
+
+
+class OperatingPoint(Record):
+    """The pack when the cells last advanced."""
+
+    current: float
+    mean_current: float
+    voltage: float
+    resistance: float
+    negative_exchange: float  # 2 i₀ of a parallel group, A
+    positive_exchange: float
+    cell_voltage_min: float
+    cell_voltage_max: float
+    charge: float  # of the mean group, C
+    capacity: float
+    cell_voltage_shift: float  # since then
+
+
+class Header(Record):
+    variables: Variables
+    clock: Clock
+    point: OperatingPoint
+
+
+class Tally(Record):
+    """Sums and extremes over the cells in a tried step."""
+
+    voltage_min: Lanes
+    voltage_max: Lanes
+    spare_current: Lanes  # by which the pack's current may grow before a cell meets the voltage limit
+    error: Lanes  # of the step, over its tolerance
+    temperature_min: Lanes
+    temperature_max: Lanes
+    anode_potential_min: Lanes
+    life_left: Lanes  # negative once a cell has reached its end of life
+    temperature: Lanes
+    heat: Lanes
+    heat_lost: Lanes
+    charge: Lanes
+    capacity: Lanes
+    fresh_capacity: Lanes
+    lost_lithium: Lanes
+    fresh_lithium: Lanes
+    film_thickness: Lanes
+    added_resistance: Lanes
+    negative_exchange: Lanes
+    positive_exchange: Lanes
+
+
+class Trial(Record):
+    duration: float
+    current: float
+    direction: float  # 1 for discharge, −1 for charge
+    voltage_limit: float  # the one that this direction runs into
+    tolerance: float  # V
+    vibration: float
+    voltage: float
+    resistance: float
+    limit: int
+    tally: Tally
+
+
+class Battery(Record):
+    """The head of the scratch block: what every function of the kernel is handed."""
+
+    constants: Annotated[Constants, POINTER]
+    variables: Annotated[Variables, POINTER]
+    clock: Annotated[Clock, POINTER]
+    point: Annotated[OperatingPoint, POINTER]
+    capacity_factor: Row[Lanes]
+    resistance_factor: Row[Lanes]
+    aging_factor: Row[Lanes]
+    branches: Branches
+    surroundings: Surroundings
+    trial: Trial
+
+
+@kernel
+def attach(constants_block: Row[float], state: Row[float], scratch: Row[float]) -> Battery:
+    battery, header = record_at(Battery, scratch, 0), record_at(Header, state, 0)
+    battery.constants = constants = record_at(Constants, constants_block, 0)
+    battery.variables, battery.clock, battery.point = header.variables, header.clock, header.point
+    column = constants.batches * WIDTH
+    battery.capacity_factor = lanes_at(state, constants.factors_offset)
+    battery.resistance_factor = lanes_at(state, constants.factors_offset + column)
+    battery.aging_factor = lanes_at(state, constants.factors_offset + 2 * column)
+    branches, column = battery.branches, constants.chunk_cells
+    branches.source_voltage = floats_at(scratch, constants.branches_offset)
+    branches.conductance = floats_at(scratch, constants.branches_offset + column)
+    branches.current = floats_at(scratch, constants.branches_offset + 2 * column)
+    branches.share = floats_at(scratch, constants.branches_offset + 3 * column)
+    return battery
+
+
+@kernel
+def batch_in(constants: Constants, state: object, copy: int, index: int) -> Batch:
+    return record_at(
+        Batch, state, constants.batches_offset + (copy * constants.batches + index) * constants.batch_size
+    )
+
+
+@kernel
+def old_batch(battery: Battery, index: int) -> Batch:
+    return batch_in(battery.constants, battery.variables, battery.clock.live_copy, index)
+
+
+@kernel
+def new_batch(battery: Battery, index: int) -> Batch:
+    return batch_in(battery.constants, battery.variables, 1 - battery.clock.live_copy, index)
+
+
+@kernel
+def work_space(battery: Battery, slot: int) -> Cell:
+    """For the batch at position `slot` of a chunk."""
+    constants = battery.constants
+    return record_at(Cell, battery, constants.cells_offset + slot * constants.cell.work_size)
+
+
+@kernel
+def repeat_last(column: Row[float], count: int) -> None:
+    """Fill the last batch of a column of `count` cells."""
+    for index in range(count, (count + WIDTH - 1) // WIDTH * WIDTH):
+        column[index] = column[count - 1]

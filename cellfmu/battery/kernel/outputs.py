@@ -1,0 +1,66 @@
+"""The outputs that describe an instant."""
+
+from cellfmu.battery.kernel.memory import Battery
+from cellfmu.battery.variables import Status
+from cellfmu.cell.parameters import FARADAY, GAS_CONSTANT
+from numba_lanes import asinh, kernel, lane_max, lane_min, lane_sum, sqrt
+
+END_OF_LIFE = int(Status.END_OF_LIFE)
+
+
+@kernel
+def record_trial(battery: Battery) -> None:
+    """Make the tried step the operating point, and write the outputs that change only as the cells advance."""
+    constants, variables, point = battery.constants, battery.variables, battery.point
+    trial, tally = battery.trial, battery.trial.tally
+    point.current, point.voltage, point.resistance = trial.current, trial.voltage, trial.resistance
+    point.negative_exchange = lane_sum(tally.negative_exchange) / constants.series
+    point.positive_exchange = lane_sum(tally.positive_exchange) / constants.series
+    point.cell_voltage_min, point.cell_voltage_max = lane_min(tally.voltage_min), lane_max(tally.voltage_max)
+    point.charge = lane_sum(tally.charge) / constants.series
+    point.capacity = lane_sum(tally.capacity) / constants.series
+
+    variables.soh = lane_sum(tally.capacity) / lane_sum(tally.fresh_capacity)
+    variables.lithium_loss = lane_sum(tally.lost_lithium) / lane_sum(tally.fresh_lithium)
+    variables.sei_thickness = lane_sum(tally.film_thickness) / constants.cells
+    fresh_resistance = constants.cell.dc_resistance * constants.cell.plate_area
+    variables.resistance_growth = lane_sum(tally.added_resistance) / (constants.cells * fresh_resistance)
+    variables.anode_potential_min = lane_min(tally.anode_potential_min)
+    variables.temperature_min = lane_min(tally.temperature_min)
+    variables.temperature_mean = lane_sum(tally.temperature) / constants.cells
+    variables.temperature_max = lane_max(tally.temperature_max)
+    if lane_min(tally.life_left) < 0.0:
+        variables.status |= END_OF_LIFE
+
+
+@kernel
+def respond(battery: Battery, current: float) -> tuple[float, float, float]:
+    """Voltage, resistance and the shift of a cell's voltage, were the current to change with no time passing.
+
+    The operating point's Thevenin line, bent as the two electrodes' kinetics bend it.
+    """
+    constants, variables, point = battery.constants, battery.variables, battery.point
+    change = current - point.current
+    if change == 0.0:
+        return point.voltage, point.resistance, 0.0
+    scale = constants.series * variables.temperature_mean * (2 * GAS_CONSTANT / FARADAY)
+    linear, drop, slope = point.resistance, 0.0, 0.0
+    for exchange in (point.negative_exchange, point.positive_exchange):
+        linear -= scale / sqrt(point.current * point.current + exchange * exchange)
+        drop += scale * (asinh(current / exchange) - asinh(point.current / exchange))
+        slope += scale / sqrt(current * current + exchange * exchange)
+    wiring = variables.connection_resistance * constants.series / constants.parallel
+    linear = max(linear, wiring)
+    drop += linear * change
+    return point.voltage - drop, linear + slope, (wiring * change - drop) / constants.series
+
+
+@kernel
+def write_terminals(battery: Battery, current: float) -> None:
+    """The outputs that follow the current at once."""
+    variables, point = battery.variables, battery.point
+    variables.voltage, variables.source_resistance, point.cell_voltage_shift = respond(battery, current)
+    variables.source_voltage = variables.voltage + variables.source_resistance * current
+    variables.cell_voltage_min = point.cell_voltage_min + point.cell_voltage_shift
+    variables.cell_voltage_max = point.cell_voltage_max + point.cell_voltage_shift
+    variables.soc = (point.charge - battery.clock.gathered_charge) / point.capacity

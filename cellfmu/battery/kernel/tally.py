@@ -1,0 +1,65 @@
+"""Gather what the pack's outputs and the choice of step need to know about the cells."""
+
+from cellfmu.battery.kernel.memory import Battery, Tally, new_batch, old_batch
+from cellfmu.cell.physics.kinetics import exchange_current
+from cellfmu.cell.physics.work import Cell
+from numba_lanes import WIDTH, Lanes, kernel, lanes_at, maximum, minimum, select, size_of
+
+END_OF_LIFE_HEALTH = 0.5
+_HUGE = 1e30
+_FIELDS = size_of(Tally) // WIDTH
+
+# What one step may change by
+_VOLTAGE_BEND = 1e-3  # V off the last step's trend
+_TEMPERATURE_CHANGE = 0.5  # K
+_SOC_CHANGE = 0.02
+
+
+@kernel
+def clear_tally(tally: Tally) -> None:
+    for field in range(_FIELDS):
+        lanes_at(tally, 0)[field] = 0.0
+    tally.voltage_min = tally.spare_current = tally.temperature_min = _HUGE
+    tally.anode_potential_min = tally.life_left = _HUGE
+    tally.voltage_max = -_HUGE
+
+
+@kernel
+def _step_error(battery: Battery, cell: Cell, index: int) -> Lanes:
+    old, new = old_batch(battery, index), new_batch(battery, index)
+    bend = abs(new.drift - old.drift) * (1 / _VOLTAGE_BEND)
+    warming = abs(new.warming) * (1 / _TEMPERATURE_CHANGE)
+    emptying = abs(cell.new.current) * (1 / (_SOC_CHANGE * cell.model.nominal_charge))
+    # Squared where the measure is first order in the step, so that all grow like its square.
+    change = maximum(maximum(warming, emptying) * cell.duration, cell.wear.progress)
+    return maximum(bend * cell.duration, change * change)
+
+
+@kernel
+def count_batch(battery: Battery, cell: Cell, index: int, heat: Lanes) -> None:
+    constants, trial, tally = battery.constants, battery.trial, battery.trial.tally
+    batch, state, wear = new_batch(battery, index), cell.new, cell.wear
+    margin = trial.direction * (state.voltage - trial.voltage_limit)
+    tally.spare_current = minimum(tally.spare_current, margin / (cell.resistance * batch.share))
+    tally.voltage_min = minimum(tally.voltage_min, state.voltage)
+    tally.voltage_max = maximum(tally.voltage_max, state.voltage)
+    tally.error = maximum(tally.error, _step_error(battery, cell, index))
+    tally.temperature_min = minimum(tally.temperature_min, batch.temperature)
+    tally.temperature_max = maximum(tally.temperature_max, batch.temperature)
+    tally.anode_potential_min = minimum(tally.anode_potential_min, cell.anode_potential)
+    tally.life_left = minimum(tally.life_left, state.capacity - END_OF_LIFE_HEALTH * state.fresh_capacity)
+
+    present = select(constants.lane_index < constants.cells - index * WIDTH, 1.0, 0.0)
+    area = present * cell.area
+    tally.temperature += present * batch.temperature
+    tally.heat += present * heat
+    tally.heat_lost += present * (heat - constants.heat_capacity * batch.warming)
+    tally.charge += area * state.charge
+    tally.capacity += area * state.capacity
+    tally.fresh_capacity += area * state.fresh_capacity
+    tally.lost_lithium += area * wear.lost_lithium
+    tally.fresh_lithium += area * state.fresh_lithium
+    tally.film_thickness += present * wear.film_thickness
+    tally.added_resistance += present * wear.added_resistance
+    tally.negative_exchange += present * exchange_current(cell, cell.model.negative.layer)
+    tally.positive_exchange += present * exchange_current(cell, cell.model.positive.layer)

@@ -1,0 +1,43 @@
+"""Vibration damage: a series resistance that grows and takes no lithium.
+
+Kamal 2018 eq. 39 holds no time, so it is read as a rate:  dR/dt = R_fresh k_v × amplitude × frequency².
+"""
+
+from typing import Any
+
+from cellfmu.cell import parameters
+from cellfmu.cell.physics.work import Cell
+from numba_lanes import Lanes, Record, kernel, maximum
+
+
+class Constants(Record):
+    damage_coefficient: float
+
+
+class State(Record):
+    resistance: Lanes  # Ω m²
+
+
+def describe(cell: parameters.Cell, constants: Any, negative_volumes: int) -> int:
+    assert cell.vibration is not None
+    constants.damage_coefficient = cell.vibration.damage_coefficient
+    return 0
+
+
+@kernel
+def start(cell: Cell, vibration: Constants, new: State) -> None:
+    new.resistance = 0.0
+
+
+@kernel
+def impose(cell: Cell, vibration: Constants, old: State) -> None:
+    cell.series_resistance += old.resistance
+
+
+@kernel
+def advance(cell: Cell, vibration: Constants, old: State, new: State) -> None:
+    fresh = cell.model.dc_resistance * cell.model.plate_area
+    damage = vibration.damage_coefficient * cell.vibration * cell.duration * cell.aging_factor
+    new.resistance = old.resistance + fresh * damage
+    cell.wear.added_resistance += new.resistance
+    cell.wear.progress = maximum(cell.wear.progress, damage * 100.0)

@@ -1,0 +1,113 @@
+"""What all cells of a pack have in common. `cellfmu.cell.discretise` fills these records.
+
+Currents and resistances are per m² of plate, and refer to one finite volume unless they say otherwise.
+Activation temperatures are activation energies over the gas constant.
+"""
+
+from typing import Annotated
+
+from numba_lanes import TABLE_INTERVALS, Record, Row, Table
+
+MOST_VOLUMES = 96
+MOST_SHELLS = 64
+MODES = 5
+
+# Within one table interval of empty or full, a surface's potential runs away linearly. This stands in for
+# the logarithmic divergence as i₀ → 0, which double precision cannot follow.
+EDGE = 1 / TABLE_INTERVALS
+EDGE_SLOPE = 5.0 / EDGE  # V per unit stoichiometry
+
+
+class Mode(Record):
+    rate: float  # times D/R²
+    weight: float
+
+
+class Shell(Record):
+    """A node of the radial mesh, and the element between it and the next one out."""
+
+    volume: float  # share of the particle
+    mass: float  # diagonal of the mass matrix
+    outer_mass: float  # off-diagonal
+    outer_conductance: float  # times D/R²
+
+
+class Material(Record):
+    """The active material of an electrode."""
+
+    area: float  # particle surface
+    charge: float  # C between empty and full
+    exchange_current: float  # 2 i₀ area / sqrt(c θ (1 − θ))
+    reaction_activation: float
+    diffusion_activation: float
+    diffusion_rate: float  # D/R², where D is constant
+    has_shells: bool  # D depends on stoichiometry
+    has_entropy: bool
+    empty_stoichiometry: float  # at SOC 0
+    full_stoichiometry: float
+    particle_offset: int  # of the first particle in a cell's state
+    particle_size: int
+    response_offset: int  # of the shells' response to a unit current in a cell's work space
+    ocp: Table
+    entropic_coefficient: Table
+    diffusion_rates: Table
+
+
+class Layer(Record):
+    first: int  # finite volume
+    end: int
+    pore_volume: float  # ε Δx
+    ionic_path: float  # Δx over transport efficiency
+    solid_resistance: float  # Δx/σ
+
+
+class Electrode(Record):
+    layer: Layer
+    material: Material
+
+
+class Electrolyte(Record):
+    initial_concentration: float
+    lowest_concentration: float  # below it, ln c is continued by its tangent
+    anion_transference: float  # 1 − t₊
+    conduction_activation: float
+    diffusion_activation: float
+    resistivity: Table
+    diffusion_potential: Table  # ∫D dc, whose gradient is the diffusive flux
+
+
+class Face(Record):
+    """The boundary between volumes `index − 1` and `index`."""
+
+    far_weight: float  # of the neighbouring faces' fluxes in the mean flux between the two volumes
+    solid_resistance: float  # from the middle of one volume to the middle of the other
+    solid_weight: float  # of the ionic current here in the potential drop over both electrodes' solid
+
+
+class Mechanism(Record):
+    """Where an aging mechanism keeps its numbers."""
+
+    is_on: bool
+    state_offset: int
+    constants: Annotated[Row[float], 32]
+
+
+class CellModel(Record):
+    plate_area: float
+    reference_temperature: float
+    dc_resistance: float  # Ω, fresh
+    nominal_charge: float  # C
+    volumes: int
+    shells: int
+    solid_resistance: float  # of both electrodes, were all the current in the solid
+    ages: bool
+    state_size: int
+    work_size: int
+    modes: Annotated[Row[Mode], MODES]
+    shell_mesh: Annotated[Row[Shell], MOST_SHELLS]
+    faces: Annotated[Row[Face], MOST_VOLUMES + 1]
+    mechanisms: Annotated[Row[Mechanism], 16]
+    negative: Electrode
+    separator: Layer
+    positive: Electrode
+    electrolyte: Electrolyte

@@ -1,0 +1,93 @@
+"""Butler-Volmer intercalation with α = 1/2:  ψ = U(θ) + (2RT/F) asinh(i/2i₀),  i₀ ∝ sqrt(c θ (1 − θ))."""
+
+from cellfmu.cell.physics.constants import EDGE, EDGE_SLOPE, Layer, Material
+from cellfmu.cell.physics.work import Cell, Reaction, arrhenius
+from numba_lanes import Lanes, clamp, kernel, log, look_up, maximum, minimum, select, sqrt
+
+_KINETIC_CURVATURE = 0.025  # V; about RT/F
+
+
+@kernel
+def inverse_exchange(cell: Cell, material: Material) -> Lanes:
+    return (
+        cell.resistance_factor
+        * arrhenius(cell, -material.reaction_activation)
+        * (1.0 / material.exchange_current)
+    )
+
+
+@kernel
+def linearise_reaction(cell: Cell, material: Material, reaction: Reaction, concentration: Lanes) -> Lanes:
+    """Linearise ψ about the guessed current and `concentration`, whose inverse is returned."""
+    current = reaction.guess
+    surface = reaction.free_surface + reaction.surface_gain * current
+    ocp, ocp_slope = look_up(material.ocp, surface)
+    reaction.enthalpy_potential = ocp
+    if material.has_entropy:
+        entropic, _ = look_up(material.entropic_coefficient, surface)
+        reaction.enthalpy_potential = ocp - cell.model.reference_temperature * entropic
+        ocp += (cell.temperature - cell.model.reference_temperature) * entropic
+
+    bounded = clamp(surface, EDGE, 1.0 - EDGE)
+    room = bounded * (1.0 - bounded)
+    exchange_squared = concentration * room  # (2 i₀)², in the unit that makes this so
+    scale = reaction.inverse_exchange
+    scaled = abs(current) * scale
+    knee = sqrt(scaled * scaled + exchange_squared)
+    inverse = 1.0 / (knee * exchange_squared)  # one division serves all four inverses
+    inverse_knee = inverse * exchange_squared * scale
+    inverse_room = inverse * knee * concentration
+    inverse_concentration = inverse * knee * room
+    overpotential = cell.thermal_voltage * log((scaled + knee) * (scaled + knee) * inverse * knee)
+
+    # ∂η/∂ln(c θ (1 − θ)). Of the slopes in θ, only those that steady the iteration are kept.
+    exchange_slope = -cell.thermal_voltage * current * inverse_knee
+    room_slope = select(room > surface * (1.0 - surface), 0.0, (1.0 - 2.0 * bounded) * inverse_room)
+    surface_slope = minimum(ocp_slope, 0.0) + minimum(exchange_slope * room_slope, 0.0)
+    reaction.potential = ocp + select(current < 0.0, -overpotential, overpotential)
+    reaction.resistance = 2.0 * cell.thermal_voltage * inverse_knee + surface_slope * reaction.surface_gain
+    reaction.concentration_slope = exchange_slope * inverse_concentration
+    reaction.ocp_slope = ocp_slope
+    reaction.inverse_knee = inverse_knee
+    reaction.inverse_room = inverse_room
+    return inverse_concentration
+
+
+@kernel
+def reaction_error(reaction: Reaction) -> Lanes:
+    """An estimate, in volts, of what the linearisation missed between the guess and the solution."""
+    change = reaction.current - reaction.guess
+    kinetic = change * reaction.inverse_knee
+    shift = change * reaction.surface_gain
+    crowding = shift * reaction.inverse_room
+    # An open-circuit curve is taken to change its slope e-fold in 0.02, and to bend by at least 20 V.
+    bending = shift * shift * (25.0 * abs(reaction.ocp_slope) + 20.0)
+    surface = reaction.free_surface + reaction.surface_gain * reaction.current
+    clearance = 0.5 - EDGE - abs(surface - 0.5)
+    crossed = clearance * (0.5 - EDGE - abs(surface - shift - 0.5)) < 0.0
+    return (
+        _KINETIC_CURVATURE * (kinetic * kinetic + crowding * crowding)
+        + bending
+        + select(crossed, EDGE_SLOPE * abs(clearance), 0.0)
+    )
+
+
+@kernel
+def improve_guess(reaction: Reaction) -> None:
+    """Newton's method on asinh overshoots towards zero without bound, so that move is shortened."""
+    change = reaction.current - reaction.guess
+    inward = maximum(select(reaction.guess < 0.0, change, -change), 0.0)
+    reaction.guess += change / (1.0 + inward * reaction.inverse_knee)
+
+
+@kernel
+def exchange_current(cell: Cell, layer: Layer) -> Lanes:
+    """2 i₀ of a whole electrode in amperes, going by its middle volume."""
+    site = cell.sites[(layer.first + layer.end) // 2]
+    reaction = site.reaction
+    return (
+        (layer.end - layer.first)
+        * cell.area
+        * sqrt(site.concentration_guess / reaction.inverse_room)
+        / reaction.inverse_exchange
+    )

@@ -1,0 +1,108 @@
+"""Charge and salt transport from collector to collector: one block-tridiagonal system in the faces' fluxes.
+
+Between the volumes l and r on the two sides of a face, with μ = φ_s − φ_e + 2 (1 − t₊)(RT/F) ln c and W = ∫D dc,
+
+    charge:  μ_r − μ_l = ∫ i_e/κ − (i − i_e)/σ dx          (in the separator: i_e = i)
+    salt:    W_l − W_r = (1 − t₊)/F ∫ (i_e + anions)/B dx
+
+The integrals take in the neighbouring faces' fluxes, which makes the scheme fourth order where the
+coefficients are smooth. It is solved for no cell current and for a unit current, so the cell comes out as a
+source voltage behind a resistance.
+"""
+
+from cellfmu.cell.physics.blocks import Block, Flux, inverse_of_less_product, less_times, product, times
+from cellfmu.cell.physics.work import Cell
+from numba_lanes import Lanes, kernel
+
+
+@kernel
+def _face_equations(cell: Cell, face: int) -> tuple[Block, Block, Block, Flux]:
+    """The weights of the faces before, here and after, and the right-hand side with no cell current."""
+    left, right = cell.sites[face - 1].balance, cell.sites[face].balance
+    left_diffusion, right_diffusion = (
+        cell.sites[face - 1].diffusion_resistance,
+        cell.sites[face].diffusion_resistance,
+    )
+    far = cell.model.faces[face].far_weight
+    near = 0.5 - far
+    diffusion = near * (left_diffusion + right_diffusion)
+    before = Block(
+        far * left.resistance - left.impedance,
+        left.right_salt_effect,
+        far * left_diffusion,
+        far * left_diffusion - left.depletion,
+    )
+    here = Block(
+        near * (left.resistance + right.resistance) + left.impedance + right.impedance,
+        -left.right_salt_effect - right.left_salt_effect,
+        diffusion,
+        diffusion + left.depletion + right.depletion,
+    )
+    after = Block(
+        far * right.resistance - right.impedance,
+        right.left_salt_effect,
+        far * right_diffusion,
+        far * right_diffusion - right.depletion,
+    )
+    drive = Flux(
+        right.left_potential - left.right_potential, left.diffusion_potential - right.diffusion_potential
+    )
+    return before, here, after, drive
+
+
+@kernel
+def solve_fluxes(cell: Cell) -> None:
+    """Thomas' algorithm on blocks."""
+    model = cell.model
+    zero = 0.0 * cell.thermal_voltage
+    nothing = Flux(zero, zero)
+    coupling, free, unit = Block(zero, zero, zero, zero), nothing, nothing
+    for face in range(1, model.volumes):
+        before, here, after, drive = _face_equations(cell, face)
+        unit_drive = Flux(zero + model.faces[face].solid_resistance, zero)
+        if model.separator.first <= face <= model.separator.end:
+            before = Block(zero, zero, before.salt_current, before.salt_anions)
+            here = Block(zero + 1.0, zero, here.salt_current, here.salt_anions)
+            after = Block(zero, zero, after.salt_current, after.salt_anions)
+            drive, unit_drive = Flux(zero, drive.anions), Flux(zero + 1.0, zero)
+        inverse = inverse_of_less_product(here, before, coupling)
+        coupling = product(inverse, after)
+        free = times(inverse, less_times(drive, before, free))
+        unit = times(inverse, less_times(unit_drive, before, unit))
+        site = cell.sites[face]
+        site.coupling, site.free_flux, site.unit_flux = coupling, free, unit
+
+    free, unit = nothing, nothing
+    for collector in (0, model.volumes):
+        cell.sites[collector].free_flux, cell.sites[collector].unit_flux = free, unit
+    for back in range(1, model.volumes):
+        site = cell.sites[model.volumes - back]
+        free = less_times(site.free_flux, site.coupling, free)
+        unit = less_times(site.unit_flux, site.coupling, unit)
+        site.free_flux, site.unit_flux = free, unit
+
+
+@kernel
+def terminal_line(cell: Cell) -> tuple[Lanes, Lanes]:
+    """The voltage with no current, and the resistance in Ω m².
+
+    The charge equations of the separator's faces, which the solve did not use, add up to the step in solid
+    potential across it.
+    """
+    model = cell.model
+    voltage, resistance = 0.0, model.solid_resistance + cell.series_resistance
+    for face in range(model.separator.first, model.separator.end + 1):
+        before, here, after, drive = _face_equations(cell, face)
+        voltage += drive.current
+        resistance -= model.faces[face].solid_resistance
+        for weights, site in (
+            (before, cell.sites[face - 1]),
+            (here, cell.sites[face]),
+            (after, cell.sites[face + 1]),
+        ):
+            voltage -= times(weights, site.free_flux).current
+            resistance += times(weights, site.unit_flux).current
+    for face in range(1, model.volumes):
+        voltage += model.faces[face].solid_weight * cell.sites[face].free_flux.current
+        resistance -= model.faces[face].solid_weight * cell.sites[face].unit_flux.current
+    return voltage, resistance

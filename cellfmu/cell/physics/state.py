@@ -1,0 +1,44 @@
+"""What a cell remembers from one step to the next."""
+
+from typing import Annotated
+
+from cellfmu.cell.physics.constants import Material
+from numba_lanes import Lanes, Record, Row, kernel, record_at
+
+
+class Particle(Record):
+    current: Lanes  # of intercalation in the last step, anodic positive
+    mean: Lanes  # stoichiometry
+    profile: Annotated[Row[Lanes], 0]  # the modes of surface − mean, or the stoichiometry at each shell
+
+
+class Volume(Record):
+    concentration: Lanes  # of the electrolyte
+    anion_outflow: Lanes  # in the last step; a first guess for the next
+
+
+class WindowEnd(Record):
+    """SOC 0 or 1: an open-circuit voltage, and the negative's stoichiometry that gives it now."""
+
+    voltage: Lanes
+    stoichiometry: Lanes
+
+
+class CellState(Record):
+    """The particles and the aging mechanisms' states follow the volumes."""
+
+    current: Lanes  # A
+    voltage: Lanes
+    charge: Lanes  # above SOC 0, C per m² of plate like the three below
+    capacity: Lanes
+    fresh_capacity: Lanes
+    fresh_lithium: Lanes
+    empty: WindowEnd
+    full: WindowEnd
+    volumes: Annotated[Row[Volume], 0]
+
+
+@kernel
+def particle_of(state: CellState, material: Material, index: int) -> Particle:
+    """`index` counts the electrode's own volumes."""
+    return record_at(Particle, state, material.particle_offset + index * material.particle_size)

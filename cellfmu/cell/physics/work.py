@@ -1,0 +1,109 @@
+"""A cell in the course of one step: where it starts, what it is exposed to, and the solver's work space."""
+
+from typing import Annotated, NamedTuple
+
+from cellfmu.cell.physics.blocks import Block, Flux
+from cellfmu.cell.physics.constants import MODES, CellModel
+from cellfmu.cell.physics.state import CellState
+from numba_lanes import POINTER, Lanes, Record, Row, exp, kernel
+
+
+class Reaction(Record):
+    """Intercalation at one particle."""
+
+    free_surface: Lanes  # stoichiometry at the step's end if no current flowed
+    surface_gain: Lanes  # its change per unit current
+    inverse_exchange: Lanes  # sqrt(c θ (1 − θ))/(2 i₀ area)
+    current: Lanes
+    guess: Lanes  # the current about which the rest is linearised
+    potential: Lanes  # ψ = U + η
+    resistance: Lanes  # ∂ψ/∂current
+    concentration_slope: Lanes  # ∂ψ/∂c
+    ocp_slope: Lanes
+    enthalpy_potential: Lanes  # U − T dU/dT
+    inverse_knee: Lanes  # one over the change of current that bends the kinetics
+    inverse_room: Lanes  # 1/(θ (1 − θ))
+
+
+class Balance(NamedTuple):
+    """How a volume's charge and salt balances, linearised, tie the fluxes through its two faces."""
+
+    resistance: Lanes  # ohmic, ionic and solid
+    impedance: Lanes  # of the particle surface
+    left_potential: Lanes  # φ_s − φ_e + β ln c as the left face sees it, with no net outflow
+    left_salt_effect: Lanes  # its fall per unit anion outflow
+    right_potential: Lanes
+    right_salt_effect: Lanes
+    diffusion_potential: Lanes  # with no net outflow
+    depletion: Lanes  # its fall per unit anion outflow
+
+
+class Site(Record):
+    """One finite volume, and the face on its left."""
+
+    salt_gain: Lanes  # fall of concentration per unit anion outflow
+    ionic_path: Lanes
+    diffusion_resistance: Lanes
+    film_resistance: Lanes
+    side_current: Lanes
+    concentration: Lanes
+    concentration_guess: Lanes
+    inverse_concentration: Lanes
+    anion_outflow: Lanes
+    current: Lanes  # from solid to electrolyte, by all reactions
+    potential: Lanes  # ψ, beneath the film
+    reaction: Reaction
+    balance: Balance
+    coupling: Block  # of this face to the next, after elimination
+    free_flux: Flux  # with no cell current
+    unit_flux: Flux  # per unit cell current
+
+
+class Diffusion(Record):
+    """What the step does to each mode of an electrode's particles."""
+
+    decay: Annotated[Row[Lanes], MODES]
+    gain: Annotated[Row[Lanes], MODES]
+
+
+class Wear(Record):
+    """What the aging mechanisms add up to at the step's end."""
+
+    lost_lithium: Lanes  # C per m² of plate
+    film_thickness: Lanes  # mean
+    added_resistance: Lanes  # Ω m²
+    progress: Lanes  # of this step; above 1 the step was too long to follow it
+
+
+class Cell(Record):
+    model: Annotated[CellModel, POINTER]
+    old: Annotated[CellState, POINTER]
+    new: Annotated[CellState, POINTER]
+    # Set by the caller
+    duration: float
+    vibration: float  # amplitude × frequency²
+    temperature: Lanes
+    area: Lanes  # of the plates
+    resistance_factor: Lanes
+    aging_factor: Lanes
+    # Found by the cell
+    inverse_area: Lanes
+    thermal_voltage: Lanes  # RT/F
+    coldness: Lanes  # 1/T − 1/T_ref
+    series_resistance: Lanes  # Ω m²
+    current_density: Lanes
+    source_voltage: Lanes
+    resistance: Lanes  # Ω
+    heat: Lanes  # W
+    side_power: Lanes  # Σ side current × its equilibrium potential
+    anode_potential: Lanes  # the lowest
+    wear: Wear
+    negative: Diffusion
+    positive: Diffusion
+    sites: Annotated[Row[Site], 0]  # one more than the volumes, for the last face
+
+
+@kernel
+def arrhenius(cell: Cell, activation: float) -> Lanes:
+    """Liu 2014 eq. 25."""
+    return exp(-activation * cell.coldness)
