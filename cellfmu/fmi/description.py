@@ -55,8 +55,8 @@ def model_description(
 
 def summary(design: PackDesign) -> str:
     return (
-        f"{topology(design)} pack of {design.cell.name} lithium-ion cells, each with its own electrochemistry, "
-        "temperature and aging. SI units and kelvin; discharge current is positive."
+        f"{topology(design)} pack of {design.cell.name} lithium-ion cells, each with its own "
+        "electrochemistry, temperature and aging. SI units and kelvin; discharge current is positive."
     )
 
 

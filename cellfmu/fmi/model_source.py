@@ -20,7 +20,7 @@ from cellfmu.native.link import embedded
 
 
 def model_guid(model: Model) -> str:
-    """Follows the equations, the numbers and the interface; not the platforms, the file's name or the date."""
+    """Follows the equations, the numbers and the interface; not the platforms or the file's name."""
     parts = [BATTERY_KERNEL.source_key, _constants(model), model_description(model.design, guid="")]
     return f"{{{uuid.uuid5(uuid.NAMESPACE_OID, digest(parts))}}}"
 

@@ -32,6 +32,7 @@ def work_folder(files: Mapping[str, bytes | str]) -> Iterator[Path]:
     """A temporary folder that holds `files`. Tools run inside it, so they see only plain relative names."""
     with tempfile.TemporaryDirectory(prefix="cellfmu-", ignore_cleanup_errors=True) as name:
         for file_name, content in files.items():
+            (Path(name) / file_name).parent.mkdir(parents=True, exist_ok=True)
             (Path(name) / file_name).write_bytes(content.encode() if isinstance(content, str) else content)
         yield Path(name)
 
@@ -67,15 +68,18 @@ def run_python(module: str, arguments: Sequence[str], folder: Path) -> None:
 
 
 def _run(name: str, command: Sequence[str], folder: Path, environment: Mapping[str, str]) -> None:
-    result = subprocess.run(
-        command,
-        cwd=folder,
-        env=environment,
-        stdin=subprocess.DEVNULL,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.STDOUT,
-        encoding="utf-8",
-        errors="replace",
-    )
+    try:
+        result = subprocess.run(
+            command,
+            cwd=folder,
+            env=environment,
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            encoding="utf-8",
+            errors="replace",
+        )
+    except OSError as error:
+        raise BuildError(f"cannot start {command[0]}: {error.strerror}") from error
     if result.returncode != 0:
         raise BuildError(f"{name} failed with status {result.returncode}:\n{result.stdout.strip()}")
