@@ -66,7 +66,9 @@ equation
     + (inertia * expected_speed * expected_speed / 2 - kinetic_energy) / pedal_time;
   wanted_power = min(pedal_power, min(maximum_power, (inertia * maximum_acceleration + resistance) * max(v, unit_speed)));
   regeneration = min(max(-wanted_power, 0) * regeneration_fraction, maximum_regeneration_power);
+  // Friction takes the rest, holds a standing car on a slope, and steps in when the pack refuses the charge.
   friction = max(-wanted_power, 0) - regeneration
+    + max(-resistance, 0) * v * max(1 - target_speed / creep_speed, 0)
     + max(kinetic_energy - inertia * (expected_speed + speed_margin) * (expected_speed + speed_margin) / 2, 0) / brake_time;
 
   // The current is the smaller root of P = (E - R I) I.

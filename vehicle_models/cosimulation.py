@@ -15,7 +15,7 @@ from vehicle_models.errors import VehicleError, number_between
 from vehicle_models.fmu import BatteryFmu
 from vehicle_models.summary import summarize
 from vehicle_models.vehicle import Vehicle
-from vehicle_models.vibration import Vibration, road_vibration
+from vehicle_models.vibration import DEFAULT_ROAD_CLASS, Vibration, road_vibration
 
 _NEEDED_OUTPUTS = ("voltage", "actual_current", "power", "source_voltage", "source_resistance")
 _STEP_COLUMNS = (
@@ -43,7 +43,7 @@ def drive(
     cycle: DriveCycle | None = None,
     *,
     ambient_temperature: float | None = None,
-    road_class: str | None = "B",
+    road_class: str | None = DEFAULT_ROAD_CLASS,
     start_values: Mapping[str, float] | None = None,
     step: float = 1.0,
     progress: Callable[[float], None] | None = None,

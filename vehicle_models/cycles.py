@@ -49,13 +49,11 @@ class DriveCycle:
             "grade", flat if grade is None else grade, -0.6, 0.6, "(rise over run, not %)"
         )
         if not len(self.time) == len(self.speed) == len(self.grade):
-            raise VehicleError(
-                f"cycle {name}: time, speed and grade differ in length; give one of each per sample"
-            )
+            raise VehicleError(f"cycle {name}: time, speed and grade differ in length; make them equal")
         for k in np.flatnonzero(np.diff(self.time) <= 0)[:1]:
             raise VehicleError(
-                f"cycle {name}: time goes from {self.time[k]:.12g} to {self.time[k + 1]:.12g} s at sample {k + 2}; "
-                "it must increase"
+                f"cycle {name}: time goes from {self.time[k]:.12g} to {self.time[k + 1]:.12g} s "
+                f"at sample {k + 2}; it must increase"
             )
 
     def __repr__(self) -> str:
@@ -114,7 +112,7 @@ def builtin_cycle(name: str = "wltc_3b") -> DriveCycle:
 
 
 def schedule(cycle: DriveCycle, step: float) -> Schedule:
-    """Keep every sample and divide the intervals into steps of at most `step`; a parked car takes long ones."""
+    """Keep every sample, and divide the intervals into steps of at most `step`, or long ones if parked."""
     time, speed = cycle._with_stops()
     kept, parked = _merge_stays(time, speed)
     knots = time[kept]

@@ -57,7 +57,7 @@ def motor_power(vehicle: Vehicle, electrical: float) -> float:
 
 
 def current_for(power: float, source_voltage: float, source_resistance: float) -> tuple[float, bool]:
-    """The smaller root of P = (E - R I) I, and whether there is one; if not, the current of greatest power."""
+    """The smaller root of P = (E - R I) I, and whether there is one; if not, the current of most power."""
     if source_voltage <= 0:
         return 0.0, power == 0
     discriminant = source_voltage**2 - 4 * source_resistance * power

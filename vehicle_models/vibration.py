@@ -10,6 +10,7 @@ from vehicle_models.errors import unknown
 from vehicle_models.vehicle import Vehicle
 
 ROAD_CLASSES = tuple("ABCDEFGH")
+DEFAULT_ROAD_CLASS = "B"
 _CLASS_A_ROUGHNESS = 1e-6  # m³: one-sided displacement PSD at 1 rad/m; each class has four times the last
 
 
@@ -44,7 +45,7 @@ def road_vibration(vehicle: Vehicle, road_class: str | None) -> Vibration:
 def _body_variances(vehicle: Vehicle, roughness: float) -> tuple[float, float]:
     """Of the body's acceleration and jerk, at 1 m/s.
 
-    A PSD that falls as 1/Ω² makes the road's vertical velocity white noise of intensity π × roughness × speed.
+    With a PSD in 1/Ω², the road's vertical velocity is white noise of intensity π × roughness × speed.
     """
     wheel = vehicle.unsprung_mass_fraction  # only ratios matter, so the whole corner weighs 1
     body = 1 - wheel

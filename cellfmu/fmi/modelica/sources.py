@@ -1,0 +1,193 @@
+"""The package's text files, made from the templates and the table of variables."""
+
+import re
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from cellfmu.battery.design import PackDesign
+from cellfmu.battery.variables import Variable
+from cellfmu.fmi.interface import TYPE_NAMES, pack_variables, topology
+from vehicle_models import DriveCycle, Vehicle, builtin_cycle
+from vehicle_models.modelica import car_modifiers, car_source
+
+CLASSES = ("Examples", "SignalPack", "Pack", "Car", "Internal")
+_KEYWORDS = """
+algorithm and annotation block break class connect connector constant constrainedby der discrete each else
+elseif elsewhen encapsulated end enumeration equation expandable extends external false final flow for
+function if import impure in initial inner input loop model not operator or outer output package parameter
+partial protected public pure record redeclare replaceable return stream then true type when while within
+Real Integer Boolean String ExternalObject Modelica ModelicaServices Complex time
+"""
+RESERVED_NAMES = frozenset(_KEYWORDS.split())
+
+_TEMPLATES = Path(__file__).parent / "templates"
+_SAMPLE_PERIOD = 0.1  # s
+_CONSERVED_UNITS = ("A", "W")  # inputs that are averaged over a step, so that no charge or energy is lost
+_FROM_CONNECTORS = {"current": "-p.i", "ambient_temperature": "heatPort.T"}  # in the component with pins
+_CONTROL_INPUTS = ("control_mode", "power_demand", "voltage_demand")  # there, the circuit is in control
+
+
+def library_name(package: str) -> str:
+    """Also begins its C functions. Prefixed, so that a package called `m` does not link with libm."""
+    return f"cellfmu_{package}"
+
+
+def package_sources(design: PackDesign, package: str) -> dict[str, str]:
+    """By path inside the package. The header comes first: it marks the folder as an export."""
+    variables = pack_variables(design)
+    inputs = [variable for variable in variables if variable.causality == "input"]
+    fixed = {variable.name: _literal(variable) for variable in inputs if variable.name in _CONTROL_INPUTS}
+    cycle = builtin_cycle()
+    return {
+        f"Resources/Include/{library_name(package)}.h": _filled("functions.h", package),
+        "package.mo": _filled(
+            "package.mo", package, title=_escaped(f"{topology(design)} pack of {design.cell.name} cells")
+        ),
+        "Internal.mo": _internal(package, variables),
+        "SignalPack.mo": _with_ports("SignalPack.mo", package, inputs, {}),
+        "Pack.mo": _with_ports("Pack.mo", package, inputs, fixed | _FROM_CONNECTORS),
+        "Car.mo": f"within {package};\n{car_source()}",
+        "Examples.mo": _examples(package, design, cycle),
+        "Resources/Data/cycle.txt": _cycle_table(cycle),
+    }
+
+
+def _filled(template: str, package: str, **values: object) -> str:
+    """Each ${name} replaced. A list gives a line for each entry, at the placeholder's indentation."""
+
+    known = {"package": package, "library": library_name(package), **values}
+
+    def replacement(match: re.Match[str]) -> str:
+        indent, value = match[1] or "", known[match[2]]
+        return "\n".join(f"{indent}{line}" for line in (value if isinstance(value, list) else [value]))
+
+    return re.sub(r"(?m)(^ +)?\$\{(\w+)\}", replacement, (_TEMPLATES / template).read_text("utf-8"))
+
+
+def _internal(package: str, variables: Sequence[Variable]) -> str:
+    inputs, parameters, outputs = (
+        [variable for variable in variables if variable.causality == causality]
+        for causality in ("input", "parameter", "output")
+    )
+    averaged = [variable.name for variable in inputs if variable.unit in _CONSERVED_UNITS]
+    sampled = [
+        f"pre({v.name}_integral) / sample_period"
+        if v.name in averaged
+        else _as_real(v, f"pre({v.name}_value)")
+        for v in inputs
+    ]
+    name = library_name(package)
+    return _filled(
+        "Internal.mo",
+        package,
+        linking=f'annotation(Include = "#include \\"{name}.h\\"", Library = "{name}")',
+        sample_period=_SAMPLE_PERIOD,
+        output_count=len(outputs),
+        parameters=[_parameter(variable) for variable in parameters],
+        outputs=[_connector(v, "Output", 105, y) for v, y in zip(outputs, _heights(outputs), strict=True)],
+        parameter_values=_array_entries(_as_real(variable, variable.name) for variable in parameters),
+        step_variables=[
+            f"Modelica.Blocks.Interfaces.{TYPE_NAMES[v.kind]}Input {v.name}_value;" for v in inputs
+        ]
+        + [f"Real {name}_integral(start = 0, fixed = true);" for name in averaged],
+        integrals=[f"der({name}_integral) = {name}_value;" for name in averaged],
+        input_values=_array_entries(sampled),
+        resets=[f"reinit({name}_integral, 0);" for name in averaged],
+        output_equations=[
+            f"{v.name} = {_from_real(v, f'held[{k}]')};" for k, v in enumerate(outputs, start=1)
+        ],
+    )
+
+
+def _with_ports(template: str, package: str, inputs: Sequence[Variable], given: dict[str, str]) -> str:
+    """Inputs that are not `given` get a connector, optional because Modelica refuses an unconnected one."""
+    ports, equations = [], [f"{name}_value = {value};" for name, value in given.items()]
+    free = [variable for variable in inputs if variable.name not in given]
+    for variable, height in zip(free, _heights(free), strict=True):
+        name = variable.name
+        equations.append(f"connect({name}, {name}_value);")
+        if name == "current":
+            ports.append(_connector(variable, "Input", -105, height))
+            continue
+        ports += [
+            f'parameter Boolean use_{name} = false "If false, {name} is {_literal(variable)}"',
+            '  annotation(Evaluate = true, Dialog(tab = "Inputs"), choices(checkBox = true));',
+            _connector(variable, "Input", -105, height, f" if use_{name}"),
+        ]
+        equations += [f"if not use_{name} then", f"  {name}_value = {_literal(variable)};", "end if;"]
+    return _filled(template, package, ports=ports, port_equations=equations)
+
+
+def _examples(package: str, design: PackDesign, cycle: DriveCycle) -> str:
+    cell = design.cell
+    voltage = design.series * (cell.minimum_voltage + cell.maximum_voltage) / 2
+    return _filled(
+        "Examples.mo",
+        package,
+        car_parameters=",\n      ".join(car_modifiers(Vehicle.preset())),
+        cycle_duration=cycle.duration,
+        load_resistance=f"{voltage / (design.parallel * cell.nominal_capacity_ah):.3g}",
+        housing_capacity=f"{design.cell_count * cell.thermal.heat_capacity:.3g}",
+    )
+
+
+def _cycle_table(cycle: DriveCycle) -> str:
+    """Time, speed and the acceleration until the next row, in CombiTimeTable's format."""
+    acceleration = np.append(np.diff(cycle.speed) / np.diff(cycle.time), 0.0)
+    rows = [
+        " ".join(f"{value:.10g}" for value in row)
+        for row in zip(cycle.time, cycle.speed, acceleration, strict=True)
+    ]
+    return "\n".join(["#1", f"double cycle({len(rows)}, 3)", *rows, ""])
+
+
+def _parameter(variable: Variable) -> str:
+    bounds = {"min": variable.minimum, "max": variable.maximum}
+    limits = [f"{key} = {variable.kind(value)!r}" for key, value in bounds.items() if value is not None]
+    return f"parameter {_declaration(variable, '', limits)} = {_literal(variable)} {_comment(variable)};"
+
+
+def _connector(variable: Variable, direction: str, x: int, y: int, condition: str = "") -> str:
+    return (
+        f"Modelica.Blocks.Interfaces.{_declaration(variable, direction, [])}{condition} {_comment(variable)}"
+        f" annotation(Placement(transformation(extent = {{{{{x - 5}, {y - 3}}}, {{{x + 5}, {y + 3}}}}})));"
+    )
+
+
+def _declaration(variable: Variable, type_suffix: str, attributes: list[str]) -> str:
+    if variable.kind is float:
+        attributes = [f'unit = "{variable.unit}"', *attributes]
+    modifier = f"({', '.join(attributes)})" if attributes else ""
+    return f"{TYPE_NAMES[variable.kind]}{type_suffix} {variable.name}{modifier}"
+
+
+def _heights(ports: Sequence[Variable]) -> list[int]:
+    """Evenly down the side of the icon."""
+    return [round(100 - 200 * (k + 0.5) / len(ports)) for k in range(len(ports))]
+
+
+def _array_entries(entries: Iterable[str]) -> str:
+    return ",".join(f"\n        {entry}" for entry in entries)
+
+
+def _literal(variable: Variable) -> str:
+    return repr(variable.kind(variable.start)).lower()
+
+
+def _as_real(variable: Variable, expression: str) -> str:
+    return f"if {expression} then 1.0 else 0.0" if variable.kind is bool else expression
+
+
+def _from_real(variable: Variable, expression: str) -> str:
+    return {float: expression, int: f"integer({expression})", bool: f"{expression} > 0.5"}[variable.kind]
+
+
+def _comment(variable: Variable) -> str:
+    return f'"{_escaped(variable.description)}"'
+
+
+def _escaped(text: str) -> str:
+    """For a Modelica string."""
+    return re.sub(r'["\\]', r"\\\g<0>", "".join(letter if letter.isprintable() else " " for letter in text))

@@ -1,0 +1,7 @@
+within ${package};
+model SignalPack "The pack as a block, with the variables of the FMU"
+  extends Internal.PartialPack;
+  ${ports}
+equation
+  ${port_equations}
+end SignalPack;

@@ -1,0 +1,220 @@
+"""The Modelica package: its text through two front ends, and its C functions in a Modelica tool's order."""
+
+import os
+import re
+import shutil
+import subprocess
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from cellfmu.battery.pack_file import load_design
+from cellfmu.battery.variables import INPUTS, OUTPUTS, PARAMETERS
+from cellfmu.errors import InputError
+from cellfmu.fmi.build import build_fmu
+from cellfmu.fmi.modelica import export_modelica
+from cellfmu.fmi.modelica.sources import package_sources
+from cellfmu.fmi.platforms import host_platform
+from cellfmu.native.tools import run_zig
+from vehicle_models.fmu import BatteryFmu
+
+HERE = Path(__file__).parent
+DESIGN = load_design(None, series=3, parallel=2)
+
+
+@pytest.fixture(scope="module")
+def package(tmp_path_factory):
+    """Named like the C code's own functions, pack_step and the rest, with which it must not clash."""
+    return export_modelica(DESIGN, tmp_path_factory.mktemp("modelica") / "a folder é" / "pack")
+
+
+@pytest.fixture(scope="module")
+def fmu(tmp_path_factory):
+    return build_fmu(DESIGN, tmp_path_factory.mktemp("fmu") / "pack.fmu", platforms=[host_platform()])
+
+
+def compiler_flags(package):
+    return [f"-I{package / 'Resources/Include'}", f"-I{HERE / 'c'}", f"-DOUTPUT_COUNT={len(OUTPUTS)}"]
+
+
+@pytest.fixture(scope="module")
+def tool(package, tmp_path_factory):
+    """Runs commands of tool.c, which is linked as OpenModelica links: by -L and -l."""
+    if not shutil.which("cc") or host_platform() not in ("linux64", "darwin64"):
+        pytest.skip("needs a C compiler named cc")
+    program, library = (
+        tmp_path_factory.mktemp("tool") / "tool",
+        package / "Resources/Library" / host_platform(),
+    )
+    linking = [f"-L{library}", f"-Wl,-rpath,{library}", "-lcellfmu_pack"]
+    strict = ["-Wall", "-Wextra", "-Werror"]
+    subprocess.run(
+        ["cc", *strict, *compiler_flags(package), HERE / "c/tool.c", *linking, "-o", program], check=True
+    )
+
+    def run(*commands):
+        lines = [
+            f"{letter} {slot} {len(values)} {' '.join(map(str, values))}" for letter, slot, values in commands
+        ]
+        result = subprocess.run([program], input="\n".join(lines), capture_output=True, text=True, env={})
+        return result, [[float(word) for word in line.split()] for line in result.stdout.splitlines()]
+
+    return run
+
+
+def parameters(**changes):
+    return [float((DESIGN.start_values() | changes)[variable.name]) for variable in PARAMETERS]
+
+
+def inputs(**changes):
+    return [float(changes.get(variable.name, variable.start)) for variable in INPUTS]
+
+
+def through_fmu(fmu, steps, duration, **start_values):
+    """The outputs at the start and after each step."""
+    with BatteryFmu(fmu) as battery:
+        battery.initialize(start_values)
+        rows = [list(battery.outputs().values())]
+        for values in steps:
+            battery.set(values)
+            battery.step(duration)
+            rows.append(list(battery.outputs().values()))
+    return rows
+
+
+def test_pymoca_parses_every_file(package):
+    parser = pytest.importorskip("pymoca.parser")
+    names = (package / "package.order").read_text().split()
+    assert sorted([*names, "package"]) == sorted(path.stem for path in package.glob("*.mo"))
+    for path in package.glob("*.mo"):
+        tree = parser.parse(path.read_text("utf-8"), bypass_cache=True)
+        assert path.stem == "package" or path.stem in tree.classes["pack"].classes
+
+
+@pytest.mark.parametrize(("example", "loops"), [("Drive", 0), ("Discharge", 1)])  # the resistor's circuit
+def test_rumoca_finds_one_equation_for_each_unknown(package, example, loops):
+    session = pytest.importorskip("rumoca").Session(roots=[str(HERE / "Modelica"), str(package)])
+    source = f"model M extends Modelica.Icons.Example; extends pack.Examples.{example}; end M;"
+    structure = session.loads(source, model="M").structure()
+    assert (structure.is_balanced, structure.is_matched, structure.n_algebraic_loops) == (True, True, loops)
+
+
+def test_the_arrays_are_in_the_order_of_the_table(package):
+    text = (package / "Internal.mo").read_text("utf-8")
+    for call, variables in ((r"Instance\(", PARAMETERS), (r"sample_period, ", INPUTS)):
+        entries = re.search(call + r"\{(.*?)\}", text, re.DOTALL)[1].split(",")
+        assert all(variable.name in entry for variable, entry in zip(variables, entries, strict=True))
+    assigned = re.findall(r"(\w+) = (?:integer\()?held\[(\d+)\]", text)
+    assert assigned == [(variable.name, str(k)) for k, variable in enumerate(OUTPUTS, start=1)]
+
+
+def test_repeated_calls_at_one_instant_give_the_fmus_results(tool, fmu):
+    steps = [{"current": 10 * np.sin(k / 3), "ambient_temperature": 290.0 + k} for k in range(30)]
+    commands = [("c", 0, parameters(initial_soc=0.6, seed=7)), *[("r", 0, [])] * 3]
+    for k, values in enumerate(steps, start=1):
+        time = -1 + k * 0.1
+        commands += [
+            ("a", 0, [time, 0.1, *inputs(**values)]),
+            ("a", 0, [time, 0.1, *inputs(current=0)]),  # the integral has been reset by now
+            ("a", 0, [time - 1e-12, 0.1, *inputs(**values)]),
+        ]
+    result, rows = tool(*commands, ("d", 0, []))
+    assert (result.returncode, result.stderr) == (0, "")
+    expected = through_fmu(fmu, steps, 0.1, initial_soc=0.6, seed=7)
+    assert rows == np.repeat(expected, 3, axis=0).tolist()
+
+
+def test_two_packs_keep_apart(tool, fmu):
+    commands = [("c", 0, parameters()), ("c", 1, parameters(initial_soc=0.3))]
+    commands += [("a", slot, [time, 1, *inputs(current=5 + slot)]) for time in (1, 2) for slot in (0, 1)]
+    _, rows = tool(*commands, ("d", 0, []), ("d", 1, []))
+    assert rows[0::2] == through_fmu(fmu, [{"current": 5}] * 2, 1)[1:]
+    assert rows[1::2] == through_fmu(fmu, [{"current": 6}] * 2, 1, initial_soc=0.3)[1:]
+
+
+def test_a_limit_is_a_message_once_and_no_error(tool):
+    steps = [("a", 0, [time, 1, *inputs(current=300)]) for time in range(1, 6)]
+    result, _ = tool(("c", 0, parameters(initial_soc=0.05)), *steps)
+    assert result.returncode == 0
+    assert result.stderr.count("lower voltage limit") == 1
+
+
+@pytest.mark.parametrize(
+    ("commands", "message"),
+    [
+        ([("c", 0, parameters(initial_temperature=25))], "initial_temperature = 25 is not allowed"),
+        ([("c", 0, parameters()[1:])], "export the package again"),
+        ([("c", 0, parameters()), ("a", 0, [1, 1, *inputs(current=np.nan)])], "at 1 s: current = NaN"),
+        ([("c", 0, parameters()), *(("a", 0, [time, 1, *inputs()]) for time in (2, 1))], "time went back"),
+    ],
+)
+def test_misuse_ends_in_modelica_error(tool, commands, message):
+    result, _ = tool(*commands)
+    assert result.returncode == 3
+    assert message in result.stderr
+
+
+def test_the_windows_library_links_and_runs(package, fmu, tmp_path):
+    if not shutil.which("wine"):
+        pytest.skip("needs wine")
+    shutil.copytree(package / "Resources/Library/win64", tmp_path, dirs_exist_ok=True)
+    values = {"PARAMETERS": parameters(), "INPUTS": inputs(current=8)}
+    run_zig(
+        [
+            *(
+                "cc",
+                "-target",
+                "x86_64-windows-gnu",
+                "-O1",
+                "-nostdlib",
+                "-fno-stack-protector",
+                "-Wl,--entry=start",
+            ),
+            *compiler_flags(package),
+            *(f"-D{name}={','.join(map(str, numbers))}" for name, numbers in values.items()),
+            *(str(HERE / "c/windows_tool.c"), "cellfmu_pack.lib", "-lkernel32", "-o", "tool.exe"),
+        ],
+        tmp_path,
+    )
+    environment = os.environ | {"WINEDEBUG": "-all", "WINEDLLOVERRIDES": "mscoree,mshtml="}
+    environment["WINEPREFIX"] = str(tmp_path / "wine")
+    with (tmp_path / "outputs").open("wb") as outputs:
+        subprocess.run(
+            ["wine", "tool.exe"], cwd=tmp_path, env=environment, stdout=outputs, check=True, timeout=300
+        )
+    assert np.fromfile(tmp_path / "outputs").tolist() == through_fmu(fmu, [{"current": 8}], 10)[1]
+
+
+def test_a_cells_name_stays_text():
+    parser = pytest.importorskip("pymoca.parser")
+    design = replace(DESIGN, cell=replace(DESIGN.cell, name='A "5 Ah"\n; end P; ${package} \\'))
+    text = package_sources(design, "P")["package.mo"]
+    assert r'"3s2p pack of A \"5 Ah\" ; end P; ${package} \\ cells"' in text
+    assert "P" in parser.parse(text, bypass_cache=True).classes
+
+
+def test_exporting_again_keeps_the_users_models(tmp_path):
+    folder = export_modelica(DESIGN, tmp_path / "Mine", platforms=[host_platform()])
+    (folder / "Truck.mo").write_text("within Mine; model Truck end Truck;")
+    export_modelica(replace(DESIGN, series=4), folder, platforms=[host_platform()])
+    assert "4s2p" in (folder / "package.mo").read_text()
+    assert (folder / "package.order").read_text().split()[-1] == "Truck"
+
+
+@pytest.mark.parametrize(
+    ("name", "message"),
+    [
+        ("my-pack", "BatteryPack"),
+        ("model", "BatteryPack"),
+        ("Work", "holds other files"),
+        ("Work/notes", "is a file"),
+    ],
+)
+def test_a_bad_destination_is_refused_and_left_alone(tmp_path, name, message):
+    (tmp_path / "Work").mkdir()
+    (tmp_path / "Work/notes").write_text("mine")
+    with pytest.raises(InputError, match=message):
+        export_modelica(DESIGN, tmp_path / name)
+    assert sorted(path.name for path in tmp_path.rglob("*")) == ["Work", "notes"]

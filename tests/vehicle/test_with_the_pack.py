@@ -1,0 +1,61 @@
+"""The car on the real FMU."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from small_cars import scaled
+
+from cellfmu.battery.pack_file import load_design
+from cellfmu.fmi.build import build_fmu
+from cellfmu.fmi.platforms import host_platform
+from vehicle_models import PRESETS, DriveCycle, Vehicle, VehicleError, builtin_cycle, drive
+
+SHARE = 48 / 2880  # of the example pack
+CAR = scaled(Vehicle.preset(), SHARE)
+
+
+@pytest.fixture(scope="module")
+def pack(tmp_path_factory):
+    design = load_design(None, series=24, parallel=2)
+    return build_fmu(design, tmp_path_factory.mktemp("pack") / "pack.fmu", platforms=[host_platform()])
+
+
+@pytest.mark.parametrize("cycle", ["udds", "hwfet"])
+@pytest.mark.parametrize("name", PRESETS)
+def test_consumption_is_5_to_25_percent_below_epas_wall_figure(pack, shared_data, name, cycle):
+    car, listed = Vehicle.preset(name), pd.read_csv(shared_data / "vehicles" / "epa_2022_bev.csv")
+    wall = listed[f"{cycle}_wall_Wh_per_km"][(listed["A_N"] - car.road_load_a).abs().idxmin()]
+    summary = drive(pack, scaled(car, SHARE), builtin_cycle(cycle), start_values={"initial_soc": 0.7}).summary
+    assert summary["pack_limited_s"] == 0
+    assert 0.05 < 1 - summary["energy_Wh_per_km"] / SHARE / wall < 0.25
+
+
+def test_the_power_drawn_is_the_power_needed(pack):
+    table = drive(pack, CAR, builtin_cycle("us06"), start_values={"initial_soc": 0.7}).table
+    error = table["power_W"] - table["power_needed_W"]
+    assert error.abs().max() < 0.01 * table["power_needed_W"].max()
+    assert abs(error.sum()) < 0.002 * table["power_needed_W"].sum()
+
+
+def test_a_cold_and_nearly_empty_pack_slows_the_car(pack):
+    result = drive(
+        pack, CAR, builtin_cycle("us06"), ambient_temperature=253.15, start_values={"initial_soc": 0.06}
+    )
+    assert result.table["temperature_mean_K"][0] == pytest.approx(253.15)
+    assert result.summary["distance_km"] < 0.95 * result.summary["cycle_distance_km"]
+    assert result.table["cell_voltage_min_V"].min() > 2.49
+    assert np.isfinite(result.table.to_numpy()).all()
+    assert any("lower voltage limit" in text for _, text in result.messages)
+
+
+def test_a_rough_road_ages_the_pack_and_the_cells_are_listed(pack):
+    cruise = DriveCycle("cruise", [0, 300], [20, 20])
+    smooth, rough = (drive(pack, CAR, cruise, road_class=road) for road in (None, "E"))
+    assert rough.table["resistance_growth"].iloc[-1] > smooth.table["resistance_growth"].iloc[-1]
+    assert list(rough.cells.index) == list(range(1, 49))
+    assert rough.cells["cell_current_A"][:2].sum() == pytest.approx(rough.table["current_A"].iloc[-1])
+
+
+def test_the_fmus_refusal_becomes_one_line(pack):
+    with pytest.raises(VehicleError, match=r"ambient_temperature = 25 is not allowed.*kelvin"):
+        drive(pack, ambient_temperature=25)
