@@ -3,7 +3,7 @@
 import math
 import re
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,13 +14,17 @@ _MARKS = {"point": ".", "comma": ","}
 _MINUS_SIGNS = str.maketrans("−–", "--")
 
 
-def decimal_mark(columns: Iterable[Sequence[str]], stated: str | None) -> str | None:
+class StoredNumber(str):
+    """A workbook's number as text. It has a point, whatever mark the numbers typed as text have."""
+
+
+def decimal_mark(columns: Sequence[Sequence[str]], stated: str | None) -> str | None:
     """The decimal mark of these cells, or None if all their commas could group thousands as well."""
     if stated:
         return _MARKS[stated]
-    text = "\n".join("\n".join(cells) for cells in columns)
-    if "," not in text:
+    if not any("," in "".join(cells) for cells in columns):
         return "."
+    text = "\n".join(cell for cells in columns for cell in cells if type(cell) is str)
     proofs = [(found.start(), mark) for mark in ".," if (found := _proof_of_decimal(mark).search(text))]
     if proofs:
         return min(proofs)[1]
@@ -47,7 +51,8 @@ def parse_numbers(cells: Sequence[str], mark: str) -> Floats:
 
 
 def _with_points(cells: Sequence[str]) -> list[str]:
-    return [cell.replace(".", "?").replace(",", ".") for cell in cells]  # a point goes the slow way
+    """A typed point spoils its cell, so that it is never taken for a decimal mark."""
+    return [cell.replace(".", "?").replace(",", ".") if type(cell) is str else cell for cell in cells]
 
 
 _GROUPED = {
@@ -57,6 +62,8 @@ _GROUPED = {
 
 
 def _number(cell: str, mark: str) -> float:
+    if isinstance(cell, StoredNumber):
+        return float(cell)
     text = unicodedata.normalize("NFKC", cell).translate(_MINUS_SIGNS).strip(" \t\0\x1a")
     if text.startswith("(") and text.endswith(")"):
         text = "-" + text[1:-1]

@@ -75,7 +75,8 @@ def _profile(table: Table) -> Profile:
         table.note(
             f"each row's {quantity.name} holds until the next row; --applies before changes that."
             if applies == "after"
-            else f"read as a log: each row's {quantity.name} flowed since the row above; --applies after changes that."
+            else f"a row's {quantity.name} flowed since the row above, as in a log; "
+            "--applies after changes that."
         )
     ambient = _ambient(table)
     return Profile(

@@ -19,7 +19,7 @@ def squashed(text: str) -> str:
     """Text without case, accents, spaces and punctuation, so that 'Test_Time(s)' is 'Test Time, s'."""
     text = re.sub(r"(?<![A-Za-z])MW(?![A-Za-z])", "megawatt", text)  # the one unit that case decides
     text = unicodedata.normalize("NFKD", text.replace("º", "°")).casefold()
-    return re.sub(r"[\W_]", "", text.replace("%", "percent").replace("μ", "u"))
+    return re.sub(r"[\W_]", "", text.replace("%", "percent").replace("°", "deg").replace("μ", "u"))
 
 
 def _units(spellings: Mapping[str, float | Unit]) -> dict[str, Unit]:
@@ -48,8 +48,8 @@ CLOCK_UNIT = Unit(math.nan)  # the cells carry their own layout, such as 1:02:03
 TIME = Quantity(
     "time",
     "testtime totaltime totaltesttime progtime programtime elapsedtime timeelapsed elapsed runtime cyc "
-    "cumulativetime 总时间 time zeit temps tiempo 时间 時間 t datetime timestamp absolutetime realtime dpttime "
-    "systemtime unixtime epoch 绝对时间 relativetime date datum",
+    "cumulativetime 总时间 time zeit temps tiempo 时间 時間 t datetime timestamp absolutetime realtime "
+    "dpttime systemtime unixtime epoch 绝对时间 relativetime date datum",
     _units(
         {
             "s sec secs second seconds": 1,
@@ -106,9 +106,9 @@ VOLTAGE = Quantity(
 )
 _TEMPERATURE_UNITS = _units(
     {
-        "K kelvin": 1,
-        "°C degC celsius degrees_C deg_celsius": Unit(1, 273.15),
-        "°F degF fahrenheit degrees_F": Unit(5 / 9, 273.15 - 32 * 5 / 9),
+        "K °K kelvin": 1,
+        "C °C celsius degrees_C deg_celsius": Unit(1, 273.15),
+        "F °F fahrenheit degrees_F": Unit(5 / 9, 273.15 - 32 * 5 / 9),
     }
 )
 TEMPERATURE = Quantity(

@@ -12,6 +12,7 @@ from functools import partial
 from pathlib import Path
 
 from cellfmu.errors import InputError, suggestion
+from cellfmu.tables.numerals import StoredNumber
 
 MOST_BYTES = 500_000_000
 MOST_SHEET_CELLS = 50_000_000
@@ -161,4 +162,4 @@ def _check_workbook_size(path: Path, data: bytes) -> None:
 def _cell_text(cell: object) -> str:
     if isinstance(cell, datetime.timedelta):
         return f"0:00:{cell.total_seconds():09.6f}"
-    return str(cell)
+    return StoredNumber(f"{cell:.15g}") if isinstance(cell, float) else str(cell)

@@ -102,7 +102,7 @@ class Table:
             for column in self.columns.values()
             if column.quantity.units and (not column.cells[0] or _PLAIN_NUMBER.fullmatch(column.cells[0]))
         ]
-        if mark := decimal_mark((column.cells for column in numeric), self.hints.decimal):
+        if mark := decimal_mark([column.cells for column in numeric], self.hints.decimal):
             return mark
         quantity, row = next(
             (c.quantity, k) for c in numeric for k, text in enumerate(c.cells) if "," in text

@@ -40,7 +40,7 @@ def read_times(table: Table) -> Floats:
     table.require(
         TIME,
         np.diff(time, prepend=time[0]) >= 0,
-        "is earlier than the row above; sort the rows, or name a column of total time with --column time=HEADING",
+        "is earlier than the row above; sort the rows, or name the total time with --column time=HEADING",
     )
     table.require(TIME, time - time[0] <= LONGEST_SPAN, "is over 30 years after the start; check --unit time")
     if time[-1] == time[0]:
@@ -211,7 +211,7 @@ def find_pauses(table: Table, time: Floats, values: Floats, meaning: str) -> NDA
             f"give --gaps rest if that is {meaning}, or --gaps fill if it went on",
         )
     table.note(
-        f"{len(gaps)} gap(s) of {intervals[gaps].sum() / 3600:.3g} h in all, from line {table.lines[gaps[0]]}, "
-        f"are taken as {meaning}; --gaps fill carries the values across."
+        f"{len(gaps)} gap(s) of {intervals[gaps].sum() / 3600:.3g} h in all, "
+        f"from line {table.lines[gaps[0]]}, are taken as {meaning}; --gaps fill carries the values across."
     )
     return gaps

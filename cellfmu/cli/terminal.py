@@ -1,0 +1,82 @@
+"""What the commands print. Results go to standard output; progress, notes and errors to standard error."""
+
+import io
+import os
+import sys
+import time
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+
+def tolerate_any_text() -> None:
+    """A console that lacks a character prints '?' for it."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")
+
+
+def one_line(text: str) -> str:
+    return "".join(character if character.isprintable() else " " for character in text)
+
+
+def tell(message: str, end: str = "\n") -> None:
+    """Work goes on if nobody is listening."""
+    if sys.stderr is not None:
+        with suppress(OSError):
+            sys.stderr.write(message + end)
+            sys.stderr.flush()
+
+
+def tell_notes(notes: Iterable[str]) -> None:
+    for note in notes:
+        tell(f"Note: {one_line(note)}")
+
+
+def print_figures(title: str, figures: Sequence[tuple[str, str]]) -> None:
+    width = max(len(label) for label, _ in figures)
+    print(one_line(title))
+    for label, value in figures:
+        print(f"  {label:<{width}}  {value}")
+
+
+def print_written(*paths: Path) -> None:
+    print("Wrote " + ", ".join(map(str, paths)))
+
+
+def flush() -> None:
+    if sys.stdout is not None:
+        sys.stdout.flush()
+
+
+def discard_output() -> None:
+    """Keep Python from trying again, at exit, to print what could not be printed."""
+    try:
+        flush()
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+@contextmanager
+def progress_bar(label: str) -> Iterator[Callable[[float], None]]:
+    """Yield a function to call with the share done. Work that ends soon shows nothing."""
+    in_place = sys.stderr is not None and sys.stderr.isatty()
+    period = 0.5 if in_place else 15.0
+    started = time.monotonic()
+    due, width = started + period, 0
+
+    def show(share: float) -> None:
+        nonlocal due, width
+        if (now := time.monotonic()) < due or share <= 0:
+            return
+        due = now + period
+        left = (now - started) * (1 / share - 1)
+        text = f"{label} [{'#' * int(20 * share):<20}] {share:4.0%}, {left:.0f} s left"
+        width = max(width, len(text))
+        tell(f"\r{text:<{width}}" if in_place else text, end="" if in_place else "\n")
+
+    try:
+        yield show
+    finally:
+        if in_place and width:
+            tell(f"\r{'':<{width + 2}}\r", end="")

@@ -1,0 +1,99 @@
+"""What a drive or a profile gave: its table, and its figures as numbers and in words."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from cellfmu.battery.variables import STATUS_MESSAGES
+from cellfmu.studies.packs import PackFmu
+from cellfmu.studies.report.wording import ZERO_CELSIUS, duration, measure
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    when: str
+    cells: pd.DataFrame  # a row for each cell, along a parallel group first
+
+
+@dataclass(frozen=True, kw_only=True)
+class Outcome:
+    title: str
+    pack: PackFmu
+    table: pd.DataFrame  # a row holds the means over the step that ends at `time_s`, and the state there
+    summary: dict[str, Any]
+    final_cells: Snapshot | None  # None if the FMU does not show its cells
+    loaded_cells: Snapshot | None
+
+    def figures(self) -> list[tuple[str, str]]:
+        """The summary for people: labels and values."""
+        s = self.summary
+        figures = []
+        if "distance_km" in s:
+            per_km = s["energy_Wh_per_km"]
+            figures += [("Distance", f"{s['distance_km']:,.2f} km")]
+            figures += [("Consumption", f"{per_km:.1f} Wh/km")] if per_km is not None else []
+        figures += [
+            ("Duration", duration(s["duration_s"])),
+            ("Net energy out", measure("Wh", s["energy_Wh"])),
+            ("Net charge out", measure("Ah", s["charge_Ah"])),
+            ("State of charge", f"{100 * s['soc_start']:.1f} to {100 * s['soc_end']:.1f} %"),
+            ("Current", measure("A", s["current_min_A"], s["current_max_A"])),
+            ("Voltage", measure("V", s["voltage_min_V"], s["voltage_max_V"])),
+            ("Cell voltage", f"{s['cell_voltage_min_V']:.3f} to {s['cell_voltage_max_V']:.3f} V"),
+            ("Hottest cell", f"{s['temperature_max_K'] - ZERO_CELSIUS:.1f} °C"),
+            ("Heat made", measure("Wh", s["heat_Wh"])),
+            ("State of health", f"{100 * s['soh_end']:.4f} %"),
+        ]
+        if "voltage_error_rms_V" in s:
+            figures += [("Against the log", f"{measure('V', s['voltage_error_rms_V'])} RMS")]
+        return figures
+
+    def warnings(self) -> list[str]:
+        """Whatever kept the run from being what was asked for."""
+        s, time = self.summary, self.table["time_s"].to_numpy()
+        found = []
+        if s["pack_limited_s"] > 0:
+            first = time[int(self.table["pack_limited"].to_numpy().argmax()) - 1]
+            found += [
+                f"The pack limited the current for {duration(s['pack_limited_s'])} of "
+                f"{duration(s['duration_s'])}, first at {first:,.6g} s: it did not meet the demand."
+            ]
+        status = self.table["status"].to_numpy()
+        for bit, message in STATUS_MESSAGES.items():
+            if (active := (status & bit.value) != 0).any():
+                found += [f"At {time[active.argmax()]:,.6g} s: {message}"]
+        if s.get("speed_shortfall_max_m_per_s", 0) * 3.6 > 2:  # the WLTP's tolerance, in km/h
+            found += [
+                f"The car fell behind the cycle by up to {s['speed_shortfall_max_m_per_s'] * 3.6:.0f} km/h, "
+                f"and covered {s['distance_km']:,.2f} of its {s['cycle_distance_km']:,.2f} km."
+            ]
+        if s.get("voltage_error_rms_V", 0) > 0.3 * s["voltage_max_V"]:
+            found += [
+                "The log's voltage is far from this pack's. For one cell, give --series 1 --parallel 1."
+            ]
+        return found
+
+
+def pack_summary(table: pd.DataFrame) -> dict[str, Any]:
+    """The figures that any run of a pack has. Energy and charge are net, at the terminals."""
+    seconds = table["time_s"].diff().fillna(0.0)
+    figures = {
+        "duration_s": seconds.sum(),
+        "energy_Wh": table["power_W"] @ seconds / 3600,
+        "charge_Ah": table["current_A"] @ seconds / 3600,
+        "heat_Wh": table["heat_generation_W"] @ seconds / 3600,
+        "pack_limited_s": table["pack_limited"] @ seconds,
+        "soc_start": table["soc"].iloc[0],
+        "soc_end": table["soc"].iloc[-1],
+        "soh_end": table["soh"].iloc[-1],
+    }
+    for name, unit in (("current", "A"), ("voltage", "V"), ("power", "W")):
+        figures[f"{name}_min_{unit}"], figures[f"{name}_max_{unit}"] = table[f"{name}_{unit}"].agg(
+            ["min", "max"]
+        )
+    for column in ("cell_voltage_min_V", "temperature_min_K", "anode_potential_min_V"):
+        figures[column] = table[column].min()
+    for column in ("cell_voltage_max_V", "temperature_max_K"):
+        figures[column] = table[column].max()
+    return {key: float(value) for key, value in figures.items()}

@@ -1,0 +1,118 @@
+"""A current or power profile applied to a pack."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from cellfmu.errors import InputError
+from cellfmu.studies.outcome import Outcome, Snapshot, pack_summary
+from cellfmu.studies.packs import PackFmu
+from cellfmu.tables.numerals import Floats
+from cellfmu.tables.profiles import Profile
+from vehicle_models.dynamics import current_for
+from vehicle_models.fmu import BatteryFmu
+
+DRIVEN_INPUTS = ("current",)
+MOST_STEPS = 6_000_000
+
+_FINEST_STEP = 1.0  # s: the results are no finer than this, unless the profile is
+_ROWS_OF_A_LONG_RUN = 20_000
+_LONGEST_POWER_STEP = 5.0  # s: the current that gives the power is found anew at each step
+_FIRST_COLUMNS = ("time_s", "current_A", "voltage_V", "power_W")
+
+
+def plan_steps(profile: Profile) -> Profile:
+    """The profile with its long intervals divided, so that the results show what happens within them."""
+    spans = np.diff(profile.time)
+    loaded = profile.demand != 0
+    longest = np.where(loaded, spans[loaded].sum(), spans.sum()) / _ROWS_OF_A_LONG_RUN
+    if profile.is_power:
+        longest = np.where(loaded, np.minimum(longest, _LONGEST_POWER_STEP), longest)
+    pieces = np.maximum(np.round(spans / np.maximum(longest, _FINEST_STEP)), 1).astype(np.int64)
+    if pieces.sum() > MOST_STEPS:
+        raise InputError(
+            f"the profile needs {pieces.sum():,} steps and the limit is {MOST_STEPS:,}; "
+            "shorten it, and check the unit of its time"
+        )
+    rows = np.append(0, np.cumsum(pieces))
+
+    def on_own_rows(readings: Floats | None) -> Floats | None:
+        if readings is None:
+            return None
+        spread = np.full(rows[-1] + 1, np.nan)
+        spread[rows] = readings
+        return spread
+
+    return replace(
+        profile,
+        time=np.interp(np.arange(rows[-1] + 1), rows, profile.time),
+        demand=np.repeat(profile.demand, pieces),
+        ambient=None if profile.ambient is None else np.repeat(profile.ambient, pieces),
+        voltage=on_own_rows(profile.voltage),
+        temperature=on_own_rows(profile.temperature),
+    )
+
+
+def run_profile(
+    name: str,
+    profile: Profile,
+    pack: PackFmu,
+    start_values: Mapping[str, float],
+    progress: Callable[[float], None] | None = None,
+) -> Outcome:
+    """Take one step for each of the profile's intervals."""
+    durations = np.diff(profile.time).tolist()
+    peak = len(durations) - 1 - int(np.abs(profile.demand[::-1]).argmax())
+    with BatteryFmu(pack.path) as battery:
+        battery.initialize(start_values)
+        outputs = battery.outputs()
+        rows = np.empty((len(profile.time), len(outputs) + 2))
+        rows[0] = [*outputs.values(), 0.0, False]
+        for k, (duration, demand) in enumerate(zip(durations, profile.demand.tolist(), strict=True)):
+            current, possible = demand, True
+            if profile.is_power:
+                current, possible = current_for(
+                    demand, outputs["source_voltage"], outputs["source_resistance"]
+                )
+            battery.set({"current": current})
+            if profile.ambient is not None:
+                battery.set({"ambient_temperature": profile.ambient[k]})
+            battery.step(duration)
+            outputs = battery.outputs()
+            met = possible and math.isclose(outputs["actual_current"], current, rel_tol=1e-4, abs_tol=1e-6)
+            rows[k + 1] = [*outputs.values(), demand, not met]
+            if k == peak:
+                at_peak = battery.cells()
+            if progress:
+                progress((k + 1) / len(durations))
+        at_end = battery.cells()
+    table = _table(rows, list(battery.columns.values()), profile)
+    when = f"at the largest demand, at {profile.time[peak + 1]:,.6g} s"
+    return Outcome(
+        title=name,
+        pack=pack,
+        table=table,
+        summary={"profile": name} | pack_summary(table) | _voltage_error(table),
+        final_cells=None if at_end is None else Snapshot("at the end", at_end),
+        loaded_cells=None if at_peak is None else Snapshot(when, at_peak),
+    )
+
+
+def _table(rows: Floats, outputs: list[str], profile: Profile) -> pd.DataFrame:
+    demand = "power_demand_W" if profile.is_power else "current_demand_A"
+    table = pd.DataFrame(rows, columns=[*outputs, demand, "pack_limited"]).assign(time_s=profile.time)
+    if profile.voltage is not None:
+        table["logged_voltage_V"] = profile.voltage
+    table = table[[*_FIRST_COLUMNS, *(column for column in table if column not in _FIRST_COLUMNS)]]
+    return table.astype({"pack_limited": int, "status": int})
+
+
+def _voltage_error(table: pd.DataFrame) -> dict[str, float]:
+    """Weighted by time, since cyclers log most densely where the voltage moves fastest."""
+    if "logged_voltage_V" not in table or len(read := table.dropna(subset="logged_voltage_V")) < 2:
+        return {}
+    error = (read["voltage_V"] - read["logged_voltage_V"]).to_numpy()
+    return {"voltage_error_rms_V": math.sqrt(np.average(error[1:] ** 2, weights=np.diff(read["time_s"])))}

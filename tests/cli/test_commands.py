@@ -1,0 +1,164 @@
+import json
+import os
+import re
+import subprocess
+import sys
+import zipfile
+from importlib.metadata import version
+from pathlib import Path
+
+import fmpy
+import pandas as pd
+import pytest
+
+from cellfmu.cli import COMMANDS
+from cellfmu.fmi.platforms import host_platform
+
+ROOT = Path(__file__).parents[2]
+
+
+def results(folder="results"):
+    return pd.read_csv(Path(folder, "results.csv")), json.loads(Path(folder, "summary.json").read_text())
+
+
+def profile(text):
+    Path("profile.csv").write_text(text)
+    return "profile.csv"
+
+
+def test_help_imports_nothing_heavy():
+    code = "import sys; from cellfmu.cli import main; main(['--help']); print(*sys.modules, file=sys.stderr)"
+    result = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
+    assert all(command in result.stdout for command in COMMANDS)
+    assert not {"numpy", "numba", "pandas", "fmpy", "matplotlib"} & set(result.stderr.split())
+
+
+def test_version(cellfmu):
+    assert cellfmu("--version").out == f"cellfmu {version('cellfmu')}\n"
+
+
+@pytest.mark.parametrize("command", [*COMMANDS, "export ssp", "export modelica"])
+def test_the_manual_has_every_flag(cellfmu, command):
+    manual = "".join((ROOT / "docs" / page).read_text("utf-8") for page in ("commands.md", "input-files.md"))
+    flags = set(re.findall(r"--[a-z][a-z-]+", cellfmu(f"{command} --help").out))
+    assert flags
+    assert flags <= set(re.findall(r"--[a-z][a-z-]+", manual))
+
+
+def test_drive_on_the_example_pack(cellfmu):
+    result = cellfmu("drive")
+    table, summary = results()
+    assert result.status == 0
+    assert summary["pack"] == {"name": "lg_m50", "series": 96, "parallel": 30}
+    assert summary["distance_km"] == pytest.approx(23.266, abs=0.01)
+    assert 100 < summary["energy_Wh_per_km"] < 200
+    assert f"{summary['energy_Wh_per_km']:.1f} Wh/km" in result.out
+    assert summary["warnings"] == []
+    assert list(table.columns[:3]) == ["time_s", "current_A", "voltage_V"]
+    assert table["time_s"].tolist() == list(range(1801))
+    assert "Across the pack" in Path("results/report.html").read_text("utf-8")
+
+
+def test_drive_with_own_files_and_too_small_a_pack(cellfmu, small_fmu):
+    Path("car.toml").write_text('preset = "tesla_model_3"\nmass = 2000')
+    Path("trip.csv").write_text("Zeit;v\n0;0\n20;100,5\n60;100,5\n")
+    result = cellfmu("drive --cycle trip.csv --unit speed=km/h --vehicle car.toml -o out", small_fmu)
+    _, summary = results("out")
+    assert result.status == 0
+    assert "The pack limited the current" in result.out
+    assert "fell behind" in result.out
+    assert "'Zeit' is read in seconds" in result.err
+    assert (summary["vehicle"], summary["pack"]["series"], summary["pack"]["parallel"]) == ("car", 3, 2)
+    assert summary["distance_km"] < summary["cycle_distance_km"] == pytest.approx(100.5 / 3.6 * 0.05)
+
+
+def test_run_holds_each_current_until_the_next_row(cellfmu, small_fmu):
+    steps = profile("time_s,current_A\n0,10\n36,0\n50,-5\n86,0\n")
+    result = cellfmu("run --set initial_soc=0.5 --profile", steps, small_fmu)
+    table, summary = results()
+    assert "limited" not in result.out
+    assert table["current_A"].tolist() == pytest.approx([0] + [10] * 36 + [0] * 14 + [-5] * 36, abs=1e-6)
+    assert summary["charge_Ah"] == pytest.approx(0.05)
+    assert summary["soc_start"] == pytest.approx(0.5)
+
+
+def test_results_are_a_profile_that_gives_themselves(cellfmu, small_fmu):
+    cellfmu("run --profile", profile("time_s,current_A\n0,10\n9,-2\n20,0\n"), small_fmu)
+    cellfmu("run --profile results/results.csv -o again", small_fmu)
+    assert results("again")[1]["voltage_error_rms_V"] < 1e-6
+
+
+def test_run_delivers_a_power(cellfmu, small_fmu):
+    cellfmu("run --profile", profile("time_s,power_kW\n0,0.1\n60,-0.02\n120,0\n"), small_fmu)
+    table, summary = results()
+    assert summary["energy_Wh"] == pytest.approx(80 / 60, rel=2e-3)
+    assert table["power_W"][5:61].tolist() == pytest.approx([100] * 56, rel=1e-3)
+
+
+def test_run_says_when_the_pack_is_empty(cellfmu):
+    result = cellfmu(
+        "run --series 1 --parallel 1 --set initial_soc=0.05 --profile", profile("t_s,I_A\n0,5\n600,5\n")
+    )
+    assert result.status == 0
+    assert "The pack limited the current" in result.out
+    assert "lower voltage limit" in result.out
+    assert 300 < results()[1]["pack_limited_s"] < 600
+
+
+@pytest.mark.parametrize(
+    ("toml", "flags", "start", "end"),
+    [
+        ("", "--ambient-c -10", 263.15, 263.15),
+        ("", "--ambient-c -10 --set initial_temperature=300", 300, 263.15),
+        ("initial_temperature = 310", "--ambient-c -10", 310, 263.15),
+        ("", "", 278.15, 288.15),
+    ],
+)
+def test_the_cells_start_at_the_ambient_unless_told(cellfmu, toml, flags, start, end):
+    Path("pack.toml").write_text(f"series = 1\nparallel = 1\nheat_transfer_coefficient = 1000\n{toml}")
+    cellfmu(f"run pack.toml {flags} --profile", profile("t_s,I_A,ambient_C\n0,0,5\n9,0,15\n300,0,15\n"))
+    assert results()[0]["temperature_mean_K"].iloc[[0, -1]].tolist() == pytest.approx([start, end], abs=0.05)
+
+
+def test_build_script_with_flags_over_the_file(tmp_path):
+    (tmp_path / "pack.toml").write_text("series = 7\nparallel = 2\nseed = 4\ninitial_soc = 0.2")
+    flags = [
+        "--series",
+        "3",
+        "--set",
+        "initial_soc=0.4",
+        "--set",
+        "protection=false",
+        "--platform",
+        host_platform(),
+    ]
+    subprocess.run([sys.executable, ROOT / "build_fmu.py", "pack.toml", *flags], cwd=tmp_path, check=True)
+    description = fmpy.read_model_description(tmp_path / "pack.fmu")
+    starts = {variable.name: variable.start for variable in description.modelVariables}
+    assert "3s2p" in description.description
+    assert (float(starts["initial_soc"]), starts["seed"], starts["protection"]) == (0.4, "4", "false")
+
+
+def test_exports(cellfmu):
+    flags = f"--series 2 --parallel 1 --platform {host_platform()}"
+    assert cellfmu(f"export modelica {flags} -o Pack").status == 0
+    assert Path("Pack/package.mo").is_file()
+    assert cellfmu(f"export ssp {flags} --cycle us06 -o car.ssp").status == 0
+    with zipfile.ZipFile("car.ssp") as archive:
+        assert re.search(rb'stopTime="600(\.0)?"', archive.read("SystemStructure.ssd"))
+
+
+def test_cells(cellfmu):
+    assert "lg_m50" in cellfmu("cells").out
+    assert cellfmu("cells lg_m50 --export cell.json").status == 0
+    assert "particle_radius" in cellfmu("cells cell.json").out
+    assert "own file" in cellfmu("cells cell.json --export cell.json").err
+
+
+def test_an_ascii_console_does_not_stop_a_command():
+    environment = {**os.environ, "PYTHONIOENCODING": "ascii"}
+    result = subprocess.run(
+        [sys.executable, "-m", "cellfmu", "cells", "lg_m50"], env=environment, capture_output=True
+    )
+    assert (result.returncode, result.stderr) == (0, b"")
+    assert b"?" in result.stdout
