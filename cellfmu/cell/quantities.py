@@ -84,7 +84,7 @@ _QUANTITIES: dict[type, dict[str, Quantity]] = {
         "emissivity": FRACTION,
     },
     Sei: {
-        "rate_constant": Quantity("m/s", 0.0, 1.0),
+        "rate_constant": Quantity("m/s", 1e-30, 1.0),
         "transfer_coefficient": Quantity("", 0.0, 2.0),
         "potential": Quantity("V", 0.0, 2.0),
         "solvent_concentration": Quantity("mol/m³", 0.0, 1e5),
