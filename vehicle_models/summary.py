@@ -1,5 +1,6 @@
 """The figures of one drive."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,7 @@ from vehicle_models.cycles import DriveCycle
 from vehicle_models.vehicle import Vehicle
 
 # Key in the summary: column, and how it is reduced. Left out if the FMU has no such output.
-_EXTREMES = {
+_EXTREMES: dict[str, tuple[str, Callable[[np.ndarray], Any]]] = {
     "current_max_A": ("current_A", np.max),
     "current_min_A": ("current_A", np.min),
     "voltage_min_V": ("voltage_V", np.min),

@@ -1,6 +1,5 @@
 """The Modelica package: its text through two front ends, and its C functions in a Modelica tool's order."""
 
-import os
 import re
 import shutil
 import subprocess
@@ -17,7 +16,6 @@ from cellfmu.fmi.build import build_fmu
 from cellfmu.fmi.modelica import export_modelica
 from cellfmu.fmi.modelica.sources import package_sources
 from cellfmu.fmi.platforms import host_platform
-from cellfmu.native.tools import run_zig
 from vehicle_models.fmu import BatteryFmu
 
 HERE = Path(__file__).parent
@@ -101,10 +99,35 @@ def test_rumoca_finds_one_equation_for_each_unknown(package, example, loops):
     assert (structure.is_balanced, structure.is_matched, structure.n_algebraic_loops) == (True, True, loops)
 
 
+def test_pins_and_heat_port_have_the_right_signs(package, tmp_path):
+    """rumoca cannot call C, so the pack becomes 10 V behind 1 Ohm that loses 50 W and echoes its inputs."""
+    rumoca = pytest.importorskip("rumoca")
+    folder = shutil.copytree(package, tmp_path / "pack", ignore=shutil.ignore_patterns("Resources"))
+
+    def outputs(**values):
+        values |= {"source_voltage": 10.0, "source_resistance": 1.0, "heat_to_ambient": 50.0}
+        return f"{{{', '.join(str(values.get(variable.name, 0.0)) for variable in OUTPUTS)}}}"
+
+    def echo(call):
+        given = dict(zip((variable.name for variable in INPUTS), call[1].split(",\n"), strict=True))
+        return outputs(actual_current=given["current"], temperature_mean=given["ambient_temperature"])
+
+    text = (folder / "Internal.mo").read_text("utf-8").replace("read(instance)", outputs())
+    text = re.sub(r"(?s)class Instance.*end advance;|Instance instance = .*?\);", "", text)
+    (folder / "Internal.mo").write_text(re.sub(r"(?s)advance\(instance.*?\{(.*?)\}\)", echo, text), "utf-8")
+    source = """model M extends Modelica.Icons.Example;
+        extends pack.Examples.Discharge(load(R = 4), housing(C = 100)); end M;"""
+    session = rumoca.Session(roots=[str(HERE / "Modelica"), str(folder)])
+    result = session.loads(source, model="M").simulate(3.5, dt=0.5)
+    assert result["pack.actual_current"][-1] == pytest.approx(2, rel=1e-4)
+    assert result["housing.T"][-1] == pytest.approx(298.15 + 0.5 * 3.5, abs=1e-3)
+    assert result["pack.temperature_mean"][-1] == pytest.approx(298.15 + 0.5 * 2.5, abs=1e-3)
+
+
 def test_the_arrays_are_in_the_order_of_the_table(package):
     text = (package / "Internal.mo").read_text("utf-8")
     for call, variables in ((r"Instance\(", PARAMETERS), (r"sample_period, ", INPUTS)):
-        entries = re.search(call + r"\{(.*?)\}", text, re.DOTALL)[1].split(",")
+        entries = re.search(call + r"\{(.*?)\}", text, re.DOTALL)[1].split(",\n")
         assert all(variable.name in entry for variable, entry in zip(variables, entries, strict=True))
     assigned = re.findall(r"(\w+) = (?:integer\()?held\[(\d+)\]", text)
     assert assigned == [(variable.name, str(k)) for k, variable in enumerate(OUTPUTS, start=1)]
@@ -156,35 +179,14 @@ def test_misuse_ends_in_modelica_error(tool, commands, message):
     assert message in result.stderr
 
 
-def test_the_windows_library_links_and_runs(package, fmu, tmp_path):
-    if not shutil.which("wine"):
-        pytest.skip("needs wine")
+def test_the_windows_library_links_and_runs(package, fmu, on_windows, tmp_path):
     shutil.copytree(package / "Resources/Library/win64", tmp_path, dirs_exist_ok=True)
     values = {"PARAMETERS": parameters(), "INPUTS": inputs(current=8)}
-    run_zig(
-        [
-            *(
-                "cc",
-                "-target",
-                "x86_64-windows-gnu",
-                "-O1",
-                "-nostdlib",
-                "-fno-stack-protector",
-                "-Wl,--entry=start",
-            ),
-            *compiler_flags(package),
-            *(f"-D{name}={','.join(map(str, numbers))}" for name, numbers in values.items()),
-            *(str(HERE / "c/windows_tool.c"), "cellfmu_pack.lib", "-lkernel32", "-o", "tool.exe"),
-        ],
-        tmp_path,
+    defines = [f"-D{name}={','.join(map(str, numbers))}" for name, numbers in values.items()]
+    outputs = on_windows(
+        tmp_path, *compiler_flags(package), *defines, HERE / "c/windows_tool.c", "cellfmu_pack.lib"
     )
-    environment = os.environ | {"WINEDEBUG": "-all", "WINEDLLOVERRIDES": "mscoree,mshtml="}
-    environment["WINEPREFIX"] = str(tmp_path / "wine")
-    with (tmp_path / "outputs").open("wb") as outputs:
-        subprocess.run(
-            ["wine", "tool.exe"], cwd=tmp_path, env=environment, stdout=outputs, check=True, timeout=300
-        )
-    assert np.fromfile(tmp_path / "outputs").tolist() == through_fmu(fmu, [{"current": 8}], 10)[1]
+    assert outputs == through_fmu(fmu, [{"current": 8}], 10)[1]
 
 
 def test_a_cells_name_stays_text():

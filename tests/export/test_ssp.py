@@ -141,6 +141,20 @@ def test_the_vehicles_current_follows_its_inputs_at_once(tmp_path):
             assert car.get("current") == pytest.approx([expected], rel=1e-5)
 
 
+def test_the_windows_vehicle_drives_as_far(ssp, on_windows, tmp_path):
+    fmu = ssp.parent / "resources" / "vehicle.fmu"
+    (tmp_path / "Vehicle.dll").write_bytes(zipfile.Path(fmu, "binaries/win64/Vehicle.dll").read_bytes())
+    description = fmpy.read_model_description(str(fmu))
+    defines = [f"-D{v.name.upper()}={v.valueReference}" for v in description.modelVariables]
+    source = Path(__file__).parent / "c/windows_vehicle.c"
+    with BatteryFmu(fmu) as car:
+        car.initialize({"power": 200})
+        car.step(20)
+        [distance] = car.get("distance")
+    assert distance > 20
+    assert on_windows(tmp_path, *defines, f'-DGUID="{description.guid}"', source) == pytest.approx([distance])
+
+
 def test_another_kind_of_file_is_not_overwritten(tmp_path):
     with pytest.raises(InputError, match=r"ends in \.ssp"):
         export_ssp(load_design(None), tmp_path / "pack.toml")

@@ -24,7 +24,6 @@ RESERVED_NAMES = frozenset(_KEYWORDS.split())
 
 _TEMPLATES = Path(__file__).parent / "templates"
 _SAMPLE_PERIOD = 0.1  # s
-_CONSERVED_UNITS = ("A", "W")  # inputs that are averaged over a step, so that no charge or energy is lost
 _FROM_CONNECTORS = {"current": "-p.i", "ambient_temperature": "heatPort.T"}  # in the component with pins
 _CONTROL_INPUTS = ("control_mode", "power_demand", "voltage_demand")  # there, the circuit is in control
 
@@ -71,13 +70,7 @@ def _internal(package: str, variables: Sequence[Variable]) -> str:
         [variable for variable in variables if variable.causality == causality]
         for causality in ("input", "parameter", "output")
     )
-    averaged = [variable.name for variable in inputs if variable.unit in _CONSERVED_UNITS]
-    sampled = [
-        f"pre({v.name}_integral) / sample_period"
-        if v.name in averaged
-        else _as_real(v, f"pre({v.name}_value)")
-        for v in inputs
-    ]
+    averaged = [variable.name for variable in inputs if variable.kind is float]
     name = library_name(package)
     return _filled(
         "Internal.mo",
@@ -93,12 +86,20 @@ def _internal(package: str, variables: Sequence[Variable]) -> str:
         ]
         + [f"Real {name}_integral(start = 0, fixed = true);" for name in averaged],
         integrals=[f"der({name}_integral) = {name}_value;" for name in averaged],
-        input_values=_array_entries(sampled),
+        input_values=_array_entries(map(_over_last_step, inputs)),
         resets=[f"reinit({name}_integral, 0);" for name in averaged],
         output_equations=[
             f"{v.name} = {_from_real(v, f'held[{k}]')};" for k, v in enumerate(outputs, start=1)
         ],
     )
+
+
+def _over_last_step(variable: Variable) -> str:
+    """A Real's mean, as Modelica.Blocks.Math.Mean takes it, so that no charge is lost between samples."""
+    if variable.kind is not float:
+        return _as_real(variable, f"pre({variable.name}_value)")
+    mean = f"pre({variable.name}_integral) / sample_period"
+    return f"max({mean}, 0)" if variable.minimum == 0 else mean  # the solver's error could make it negative
 
 
 def _with_ports(template: str, package: str, inputs: Sequence[Variable], given: dict[str, str]) -> str:
@@ -150,8 +151,9 @@ def _parameter(variable: Variable) -> str:
 
 
 def _connector(variable: Variable, direction: str, x: int, y: int, condition: str = "") -> str:
+    declaration = _declaration(variable, direction, ["min = 0"] if variable.minimum == 0 else [])
     return (
-        f"Modelica.Blocks.Interfaces.{_declaration(variable, direction, [])}{condition} {_comment(variable)}"
+        f"Modelica.Blocks.Interfaces.{declaration}{condition} {_comment(variable)}"
         f" annotation(Placement(transformation(extent = {{{{{x - 5}, {y - 3}}}, {{{x + 5}, {y + 3}}}}})));"
     )
 

@@ -2,7 +2,7 @@ function model = cellfmu_model(fmuFile, profileFile, step)
 %CELLFMU_MODEL Make a Simulink model in which a recorded current drives a cellfmu pack.
 %   MODEL = CELLFMU_MODEL('pack.fmu', 'results.csv') takes the columns time_s and current_A, as
 %   "cellfmu drive" writes them, and returns the name of a new, unsaved model. A third argument
-%   is the communication step in seconds (1 by default). Needs Simulink R2019a or later.
+%   is the communication step in seconds (1 by default).
 %
 %       out = sim(cellfmu_model('pack.fmu', 'results.csv'));
 %       plot(out.voltage)

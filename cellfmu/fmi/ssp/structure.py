@@ -23,7 +23,8 @@ _DOCUMENT = """<?xml version="1.0" encoding="UTF-8"?>
       <ssc:Annotation type="org.openmodelica">
         <oms:Annotations>
           <oms:SimulationInformation>
-            <oms:FixedStepMaster description="oms-ma" stepSize="{step}" relativeTolerance="0.0001"/>
+            <oms:FixedStepMaster description="oms-ma" stepSize="{step}"
+                absoluteTolerance="0.0001" relativeTolerance="0.0001"/>
           </oms:SimulationInformation>
         </oms:Annotations>
       </ssc:Annotation>
