@@ -22,7 +22,7 @@ class Mesh:
     negative: int = 8
     separator: int = 2
     positive: int = 8
-    shells: int = 12  # where diffusivity depends on stoichiometry
+    shells: int = 16  # where diffusivity depends on stoichiometry
 
 
 def discretise(cell: Cell, mesh: Mesh, model: Any) -> None:
@@ -37,7 +37,7 @@ def discretise(cell: Cell, mesh: Mesh, model: Any) -> None:
     _describe_layer(model.negative.layer, cell.negative, 0, mesh.negative)
     _describe_layer(model.separator, cell.separator, mesh.negative, mesh.separator)
     _describe_layer(model.positive.layer, cell.positive, volumes - mesh.positive, mesh.positive)
-    _describe_faces(model, mesh)
+    _describe_faces(model, cell, mesh)
     _describe_sphere(model, mesh.shells)
     _describe_material(model, model.negative.material, cell, cell.negative, mesh.negative)
     _describe_material(model, model.positive.material, cell, cell.positive, mesh.positive)
@@ -51,19 +51,18 @@ def _describe_layer(record: Any, layer: Layer, first: int, count: int) -> None:
     record.first, record.end = first, first + count
     record.pore_volume = layer.porosity * width
     record.ionic_path = width / layer.transport_efficiency
-    record.solid_resistance = width / layer.conductivity if isinstance(layer, Electrode) else 0.0
 
 
-def _describe_faces(model: Any, mesh: Mesh) -> None:
+def _describe_faces(model: Any, cell: Cell, mesh: Mesh) -> None:
     counts = (mesh.negative, mesh.separator, mesh.positive)
-    layers = (model.negative.layer, model.separator, model.positive.layer)
-    solid = np.repeat([layer.solid_resistance for layer in layers], counts)
+    negative, positive = (each.thickness / each.conductivity for each in (cell.negative, cell.positive))
+    solid = np.repeat([negative / mesh.negative, 0.0, positive / mesh.positive], counts)
     # 1/12 is fourth order inside a layer; at its ends 1/6 is exact for a linear flux.
     far = np.full(sum(counts) + 1, 1 / 12)
     far[np.cumsum((0, *counts))] = 1 / 6
     on_left, on_right = np.append(0, solid), np.append(solid, 0)
     faces = model.faces[: len(far)]
-    faces.far_weight = far
+    faces.far_weight, faces.left_solid, faces.right_solid = far, on_left, on_right
     faces.solid_resistance = (on_left + on_right) / 2
     faces.solid_weight = (
         (0.5 - far) * (on_left + on_right) + np.roll(far, 1) * on_left + np.roll(far, -1) * on_right
@@ -95,7 +94,7 @@ def _describe_material(model: Any, record: Any, cell: Cell, electrode: Electrode
     rates, entropic = tabulate.diffusion_rates(electrode), tabulate.entropic_values(electrode)
     tabulate.fill(record.ocp, tabulate.ocp_values(electrode))
     tabulate.fill(record.entropic_coefficient, entropic)
-    tabulate.fill(record.diffusion_rates, rates)
+    tabulate.fill(record.diffusion_potential, tabulate.integral(rates))
     record.has_entropy = entropic.any()
     record.has_shells = np.ptp(rates) > 1e-9 * rates[0]
     record.diffusion_rate = rates[0]

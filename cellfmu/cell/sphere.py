@@ -6,7 +6,7 @@ import numpy as np
 
 from cellfmu.cell.curves import Array
 
-_GRADING = 3.0  # elements shrink e-fold this many times from centre to surface
+_GRADING = 2.5  # elements shrink e-fold this many times from centre to surface
 
 
 def surface_modes(count: int) -> tuple[Array, Array]:
@@ -19,7 +19,7 @@ def surface_modes(count: int) -> tuple[Array, Array]:
     roots = guess
     for _ in range(8):
         roots = guess - np.arctan(1 / roots)
-    frequencies = np.concatenate([[0.0], np.geomspace(60.0, 60.0 * 7.0 ** (count - 2), count - 1)])
+    frequencies = np.concatenate([[0.0], np.geomspace(25.0, 25.0 * 8.0 ** (count - 2), count - 1)])
     basis, _ = np.linalg.qr(1 / (roots[:, None] ** 2 + frequencies))
     rates, vectors = np.linalg.eigh(basis.T @ (roots[:, None] ** 2 * basis))
     weights = 2 / 3 * (basis.sum(axis=0) @ vectors) ** 2

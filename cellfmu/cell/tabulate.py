@@ -19,6 +19,10 @@ def fill(table: Any, values: Array, span: float = 1.0) -> None:
     table.values = values
 
 
+def integral(values: Array) -> Array:
+    return np.append(0, np.cumsum(values[1:] + values[:-1])) / (2 * TABLE_INTERVALS)
+
+
 def _sample(curve: Curve, x: Array) -> Array:
     with np.errstate(all="ignore"):
         return np.array(curve(x), dtype=float)
@@ -68,7 +72,5 @@ def fill_electrolyte_tables(record: Any, electrolyte: Electrolyte) -> None:
         typical = _sample(curve, np.array([initial]))[0]
         return np.clip(_held(values, np.isfinite(values)), 1e-3 * typical, 1e3 * typical)
 
-    diffusivity = transport(electrolyte.diffusivity)
-    steps = (diffusivity[1:] + diffusivity[:-1]) / 2 * np.diff(concentration)
     fill(record.resistivity, 1 / transport(electrolyte.conductivity), span)
-    fill(record.diffusion_potential, np.append(0, np.cumsum(steps)), span)
+    fill(record.diffusion_potential, span * integral(transport(electrolyte.diffusivity)), span)

@@ -50,7 +50,7 @@ class Material(Record):
     response_offset: int  # of the shells' response to a unit current in a cell's work space
     ocp: Table
     entropic_coefficient: Table
-    diffusion_rates: Table
+    diffusion_potential: Table  # ∫D/R² dθ
 
 
 class Layer(Record):
@@ -58,7 +58,6 @@ class Layer(Record):
     end: int
     pore_volume: float  # ε Δx
     ionic_path: float  # Δx over transport efficiency
-    solid_resistance: float  # Δx/σ
 
 
 class Electrode(Record):
@@ -80,6 +79,8 @@ class Face(Record):
     """The boundary between volumes `index − 1` and `index`."""
 
     far_weight: float  # of the neighbouring faces' fluxes in the mean flux between the two volumes
+    left_solid: float  # Δx/σ
+    right_solid: float
     solid_resistance: float  # from the middle of one volume to the middle of the other
     solid_weight: float  # of the ionic current here in the potential drop over both electrodes' solid
 

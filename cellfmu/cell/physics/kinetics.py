@@ -46,7 +46,8 @@ def linearise_reaction(cell: Cell, material: Material, reaction: Reaction, conce
     surface_slope = minimum(ocp_slope, 0.0) + minimum(exchange_slope * room_slope, 0.0)
     reaction.potential = ocp + select(current < 0.0, -overpotential, overpotential)
     reaction.resistance = 2.0 * cell.thermal_voltage * inverse_knee + surface_slope * reaction.surface_gain
-    reaction.concentration_slope = exchange_slope * inverse_concentration
+    is_held = concentration <= cell.model.electrolyte.lowest_concentration
+    reaction.concentration_slope = select(is_held, 0.0, exchange_slope * inverse_concentration)
     reaction.ocp_slope = ocp_slope
     reaction.inverse_knee = inverse_knee
     reaction.inverse_room = inverse_room

@@ -10,7 +10,7 @@ import math
 from cellfmu.cell.physics.constants import CellModel, Material
 from cellfmu.cell.physics.state import Particle
 from cellfmu.cell.physics.work import Cell
-from numba_lanes import WIDTH, Lanes, Row, kernel, lanes_at, look_up
+from numba_lanes import WIDTH, Lanes, Row, kernel, lanes_at, look_up, select
 
 _GAMMA = 1 - 1 / math.sqrt(2)
 SHARED_ROWS = 2  # rows of work space that precede the particles' responses
@@ -28,9 +28,14 @@ def _factorise(cell: Cell, material: Material, profile: Row[Lanes], speed: Lanes
     inverse_pivots, multipliers = _row(cell, material, 0), _row(cell, material, 1)
     scale = speed * (_GAMMA * cell.duration)
     inner = 0.0
+    potential, _ = look_up(material.diffusion_potential, profile[0])
     for k in range(model.shells - 1):
         shell = model.shell_mesh[k]
-        rate, _ = look_up(material.diffusion_rates, 0.5 * (profile[k] + profile[k + 1]))
+        # The mean diffusivity between the two stoichiometries gives the exact steady flux, across a front too.
+        outer_potential, outer_rate = look_up(material.diffusion_potential, profile[k + 1])
+        rise = profile[k + 1] - profile[k]
+        rate = select(abs(rise) > 1e-6, (outer_potential - potential) / rise, outer_rate)
+        potential = outer_potential
         conductance = rate * scale * shell.outer_conductance
         coupling = shell.outer_mass - conductance
         inverse_pivots[k] = 1.0 / (shell.mass + inner + conductance)

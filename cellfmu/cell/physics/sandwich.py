@@ -12,40 +12,61 @@ source voltage behind a resistance.
 
 from cellfmu.cell.physics.blocks import Block, Flux, inverse_of_less_product, less_times, product, times
 from cellfmu.cell.physics.work import Cell
-from numba_lanes import Lanes, kernel
+from numba_lanes import Lanes, clamp, kernel, look_up, minimum
+
+
+_DEPLETED = 0.05  # of the initial concentration
+
+
+@kernel
+def prepare_faces(cell: Cell) -> None:
+    model = cell.model
+    scale = 1.0 / (_DEPLETED * model.electrolyte.initial_concentration)
+    current = 0.0
+    for face in range(1, model.volumes):
+        left, right = cell.sites[face - 1], cell.sites[face]
+        current += left.current
+        right.face_current = current
+        # Fourth order undershoots beside a steep front, so it fades to second order where salt runs out.
+        lower = minimum(left.concentration_guess, right.concentration_guess)
+        right.far_weight = model.faces[face].far_weight * clamp(lower * scale - 0.5, 0.0, 1.0)
+
+
+@kernel
+def linearise_faces(cell: Cell) -> None:
+    model = cell.model
+    for face in range(1, model.volumes):
+        left, right = cell.sites[face - 1], cell.sites[face]
+        concentration = 0.5 * (left.concentration_guess + right.concentration_guess)
+        right.face_resistivity, slope = look_up(model.electrolyte.resistivity, concentration)
+        right.drop_slope = 0.25 * slope * (left.ionic_path + right.ionic_path) * right.face_current
 
 
 @kernel
 def _face_equations(cell: Cell, face: int) -> tuple[Block, Block, Block, Flux]:
     """The weights of the faces before, here and after, and the right-hand side with no cell current."""
-    left, right = cell.sites[face - 1].balance, cell.sites[face].balance
-    left_diffusion, right_diffusion = (
-        cell.sites[face - 1].diffusion_resistance,
-        cell.sites[face].diffusion_resistance,
-    )
-    far = cell.model.faces[face].far_weight
+    left_site, right_site, geometry = cell.sites[face - 1], cell.sites[face], cell.model.faces[face]
+    left, right = left_site.balance, right_site.balance
+    left_ohmic = left_site.ionic_path * right_site.face_resistivity + geometry.left_solid
+    right_ohmic = right_site.ionic_path * right_site.face_resistivity + geometry.right_solid
+    left_salt = left.salt_effect + right_site.drop_slope * left_site.salt_gain
+    right_salt = right.salt_effect - right_site.drop_slope * right_site.salt_gain
+    far = right_site.far_weight
     near = 0.5 - far
-    diffusion = near * (left_diffusion + right_diffusion)
-    before = Block(
-        far * left.resistance - left.impedance,
-        left.right_salt_effect,
-        far * left_diffusion,
-        far * left_diffusion - left.depletion,
-    )
+    left_far, right_far = far * left_site.diffusion_resistance, far * right_site.diffusion_resistance
+    diffusion = near * (left_site.diffusion_resistance + right_site.diffusion_resistance)
+
+    before = Block(far * left_ohmic - left.impedance, left_salt, left_far, left_far - left.depletion)
     here = Block(
-        near * (left.resistance + right.resistance) + left.impedance + right.impedance,
-        -left.right_salt_effect - right.left_salt_effect,
+        near * (left_ohmic + right_ohmic) + left.impedance + right.impedance,
+        -left_salt - right_salt,
         diffusion,
         diffusion + left.depletion + right.depletion,
     )
-    after = Block(
-        far * right.resistance - right.impedance,
-        right.left_salt_effect,
-        far * right_diffusion,
-        far * right_diffusion - right.depletion,
-    )
+    after = Block(far * right_ohmic - right.impedance, right_salt, right_far, right_far - right.depletion)
+    drop_change = right_site.drop_slope * (left.behind + right.behind)
     drive = Flux(
-        right.left_potential - left.right_potential, left.diffusion_potential - right.diffusion_potential
+        right.potential - left.potential - drop_change, left.diffusion_potential - right.diffusion_potential
     )
     return before, here, after, drive
 

@@ -10,7 +10,7 @@ from cellfmu.cell.physics.aging import advance_aging, impose_aging, start_aging
 from cellfmu.cell.physics.constants import Material
 from cellfmu.cell.physics.heat import heat_generation
 from cellfmu.cell.physics.particles import advance_particles, prepare_particles, start_particles
-from cellfmu.cell.physics.sandwich import solve_fluxes, terminal_line
+from cellfmu.cell.physics.sandwich import linearise_faces, solve_fluxes, terminal_line, prepare_faces
 from cellfmu.cell.physics.volumes import (
     advance_electrolyte,
     guess_concentrations,
@@ -85,18 +85,17 @@ def prepare(cell: Cell, current: Lanes) -> None:
         prepare_particles(cell, electrode, diffusion)
         guess_reactions(cell, electrode, extra_current)
     guess_concentrations(cell, model.separator, 0.0 * extra)
+    prepare_faces(cell)
 
 
 @kernel
 def linearise(cell: Cell) -> None:
     """Find `source_voltage` and `resistance`."""
     model = cell.model
-    for electrode, ionic_current in (
-        (model.negative, 0.0 * cell.current_density),
-        (model.positive, cell.current_density),
-    ):
-        linearise_electrode(cell, electrode, ionic_current)
+    for electrode in (model.negative, model.positive):
+        linearise_electrode(cell, electrode)
     linearise_separator(cell)
+    linearise_faces(cell)
     solve_fluxes(cell)
     cell.source_voltage, resistance = terminal_line(cell)
     cell.resistance = resistance * cell.inverse_area

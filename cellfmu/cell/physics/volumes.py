@@ -57,34 +57,23 @@ def guess_concentrations(cell: Cell, layer: Layer, extra_current: Lanes) -> None
 
 
 @kernel
-def _linearise_electrolyte(
-    cell: Cell, layer: Layer, k: int, ionic_current: Lanes, surface: tuple[Lanes, Lanes, Lanes]
-) -> None:
-    """`surface`: the potential with no current at the guessed concentration, its slope in that, its impedance."""
-    electrolyte, site = cell.model.electrolyte, cell.sites[k]
-    potential, slope, impedance = surface
-    guess = site.concentration_guess
-    behind = cell.old.volumes[k].concentration - guess
-    resistivity, resistivity_slope = look_up(electrolyte.resistivity, guess)
-    diffusion_potential, diffusivity = look_up(electrolyte.diffusion_potential, guess)
-    # The ohmic drop over half the volume also moves with c; the bound keeps the iteration's signs right.
-    bound = cell.thermal_voltage * site.inverse_concentration
-    drop_slope = clamp(0.5 * resistivity_slope * site.ionic_path * ionic_current, -bound, bound)
+def _set_balance(cell: Cell, k: int, potential: Lanes, slope: Lanes, impedance: Lanes) -> None:
+    """`potential` holds with no outflow at the guessed concentration, and has `slope` in that."""
+    site = cell.sites[k]
+    behind = cell.old.volumes[k].concentration - site.concentration_guess
+    integral, diffusivity = look_up(cell.model.electrolyte.diffusion_potential, site.concentration_guess)
     site.balance = Balance(
-        resistivity * site.ionic_path + layer.solid_resistance,
+        behind,
+        potential + slope * behind,
         impedance,
-        potential + (slope - drop_slope) * behind,
-        (slope - drop_slope) * site.salt_gain,
-        potential + (slope + drop_slope) * behind,
-        (slope + drop_slope) * site.salt_gain,
-        diffusion_potential + diffusivity * behind,
+        slope * site.salt_gain,
+        integral + diffusivity * behind,
         diffusivity * site.salt_gain,
     )
 
 
 @kernel
-def linearise_electrode(cell: Cell, electrode: Electrode, ionic_current: Lanes) -> None:
-    """`ionic_current` enters the electrode's first volume."""
+def linearise_electrode(cell: Cell, electrode: Electrode) -> None:
     layer = electrode.layer
     nernst = 2.0 * cell.model.electrolyte.anion_transference * cell.thermal_voltage
     for k in range(layer.first, layer.end):
@@ -92,23 +81,20 @@ def linearise_electrode(cell: Cell, electrode: Electrode, ionic_current: Lanes) 
         reaction, concentration = site.reaction, site.concentration_guess
         site.inverse_concentration = linearise_reaction(cell, electrode.material, reaction, concentration)
         idle = reaction.potential - reaction.resistance * (reaction.guess + site.side_current)
-        surface = (
-            idle + nernst * log(concentration),
-            reaction.concentration_slope + nernst * site.inverse_concentration,
-            reaction.resistance + site.film_resistance,
+        slope = reaction.concentration_slope + nernst * site.inverse_concentration
+        _set_balance(
+            cell, k, idle + nernst * log(concentration), slope, reaction.resistance + site.film_resistance
         )
-        _linearise_electrolyte(cell, layer, k, ionic_current + 0.5 * site.current, surface)
-        ionic_current += site.current
 
 
 @kernel
 def linearise_separator(cell: Cell) -> None:
+    """Its potential is left out: it cancels between the two electrodes."""
     layer = cell.model.separator
-    nothing = 0.0 * cell.current_density
+    zero = 0.0 * cell.current_density
     for k in range(layer.first, layer.end):
-        site = cell.sites[k]
-        site.inverse_concentration = 1.0 / site.concentration_guess
-        _linearise_electrolyte(cell, layer, k, cell.current_density, (nothing, nothing, nothing))
+        cell.sites[k].inverse_concentration = 1.0 / cell.sites[k].concentration_guess
+        _set_balance(cell, k, zero, zero, zero)
 
 
 @kernel
@@ -125,6 +111,7 @@ def take_fluxes(cell: Cell) -> Lanes:
         site, right = cell.sites[k], cell.sites[k + 1]
         right_current = right.free_flux.current + density * right.unit_flux.current
         right_anions = right.free_flux.anions + density * right.unit_flux.anions
+        right.face_current = right_current
         site.current = right_current - current
         site.anion_outflow = right_anions - anions
         site.concentration = cell.old.volumes[k].concentration - site.salt_gain * site.anion_outflow

@@ -28,12 +28,10 @@ class Reaction(Record):
 class Balance(NamedTuple):
     """How a volume's charge and salt balances, linearised, tie the fluxes through its two faces."""
 
-    resistance: Lanes  # ohmic, ionic and solid
-    impedance: Lanes  # of the particle surface
-    left_potential: Lanes  # φ_s − φ_e + β ln c as the left face sees it, with no net outflow
-    left_salt_effect: Lanes  # its fall per unit anion outflow
-    right_potential: Lanes
-    right_salt_effect: Lanes
+    behind: Lanes  # the concentration with no net outflow, less the guess
+    potential: Lanes  # φ_s − φ_e + β ln c, with no net outflow
+    impedance: Lanes  # its rise per unit ionic outflow
+    salt_effect: Lanes  # its fall per unit anion outflow
     diffusion_potential: Lanes  # with no net outflow
     depletion: Lanes  # its fall per unit anion outflow
 
@@ -41,6 +39,10 @@ class Balance(NamedTuple):
 class Site(Record):
     """One finite volume, and the face on its left."""
 
+    far_weight: Lanes
+    face_current: Lanes  # ionic, in the last iteration
+    face_resistivity: Lanes
+    drop_slope: Lanes  # of the ohmic drop over the face, in either neighbour's concentration
     salt_gain: Lanes  # fall of concentration per unit anion outflow
     ionic_path: Lanes
     diffusion_resistance: Lanes
