@@ -86,6 +86,8 @@ def design(options: argparse.Namespace, *, inputs_allowed: bool = False) -> Pack
 
     if names_fmu(options):
         raise InputError(f"{options.pack} is an FMU already; give the pack's TOML file")
+    if options.pack is not None and options.pack.suffix.lower() in (".csv", ".tsv", ".xlsx"):
+        raise InputError(f"{options.pack} is a table, not a pack file; give it after --cycle or --profile")
     parameters = settings(options)
     for variable in INPUTS:
         if parameters.pop(variable.name, None) is not None and not inputs_allowed:

@@ -52,9 +52,10 @@ class Outcome:
     def warnings(self) -> list[str]:
         """Whatever kept the run from being what was asked for."""
         s, time = self.summary, self.table["time_s"].to_numpy()
+        starts = time[:1].tolist() + time[:-1].tolist()  # of the steps that end at each row
         found = []
         if s["pack_limited_s"] > 0:
-            first = time[int(self.table["pack_limited"].to_numpy().argmax()) - 1]
+            first = starts[self.table["pack_limited"].to_numpy().argmax()]
             found += [
                 f"The pack limited the current for {duration(s['pack_limited_s'])} of "
                 f"{duration(s['duration_s'])}, first at {first:,.6g} s: it did not meet the demand."
@@ -62,7 +63,7 @@ class Outcome:
         status = self.table["status"].to_numpy()
         for bit, message in STATUS_MESSAGES.items():
             if (active := (status & bit.value) != 0).any():
-                found += [f"At {time[active.argmax()]:,.6g} s: {message}"]
+                found += [f"At {starts[active.argmax()]:,.6g} s: {message}"]
         if s.get("speed_shortfall_max_m_per_s", 0) * 3.6 > 2:  # the WLTP's tolerance, in km/h
             found += [
                 f"The car fell behind the cycle by up to {s['speed_shortfall_max_m_per_s'] * 3.6:.0f} km/h, "

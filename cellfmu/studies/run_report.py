@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+import numpy as np
 import pandas as pd
 
 from cellfmu.studies.outcome import Outcome
@@ -34,14 +35,13 @@ def _time_plots(table: pd.DataFrame) -> list[str]:
             for label, column in columns.items()
             if column in table
         ]
+        if len(lines) == 2 and lines[0].reference and np.allclose(lines[0].values, lines[1].values, 1e-4):
+            del lines[0]  # it would be hidden
         return page.picture(title, plots.time_plot(time, lines, unit, shaded=limited)) if lines else ""
 
     def spread(name: str, unit: str) -> dict[str, str]:
-        return {
-            "highest": f"{name}_max_{unit}",
-            "mean": f"{name}_mean_{unit}",
-            "lowest": f"{name}_min_{unit}",
-        }
+        labels = {"min": "lowest", "mean": "mean", "max": "highest"}
+        return {label: f"{name}_{statistic}_{unit}" for statistic, label in labels.items()}
 
     shading = " Shading marks where the pack limited the current."
     power_unit, per_watt = ("kW", 1e-3) if table["power_W"].abs().max() >= 2000 else ("W", 1.0)

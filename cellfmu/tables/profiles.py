@@ -48,7 +48,13 @@ def read_profile(path: Path, hints: Hints = NO_HINTS) -> Profile:
 def read_log(path: Path, hints: Hints = NO_HINTS) -> Profile:
     """A measurement of current and voltage, and of temperature if the file has it."""
     optional = [TEMPERATURE, AMBIENT, DIRECTION, DATE]
-    return _profile(read_table(path, [[TIME], [CURRENT], [VOLTAGE]], optional, hints))
+    table = read_table(path, [[TIME], [CURRENT], [VOLTAGE]], optional, hints)
+    log = _profile(table)
+    if log.voltage is None:
+        raise table.cell_error(
+            VOLTAGE, 0, "starts a column without readings; name another with --column voltage=HEADING"
+        )
+    return log
 
 
 def _profile(table: Table) -> Profile:
@@ -96,7 +102,8 @@ def _voltage(table: Table) -> Floats | None:
     in_volts = (
         not table[VOLTAGE].unit and not (table.numbers(VOLTAGE, blanks=True) > _HIGHEST_BARE_VOLTAGE).any()
     )
-    return table.values(VOLTAGE, default_unit="V" if in_volts else None, blanks=True)
+    voltage = table.values(VOLTAGE, default_unit="V" if in_volts else None, blanks=True)
+    return None if np.isnan(voltage).all() else voltage
 
 
 def _kelvin(table: Table, quantity: Quantity) -> Floats | None:

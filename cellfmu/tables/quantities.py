@@ -145,9 +145,9 @@ def match(quantity: Quantity, heading: str) -> Match | None:
     for qualified, text in enumerate((whole, _QUALIFIED.sub("", whole))):
         for position, name in enumerate(names):
             if text.startswith(name):
-                unit = _TRAILING_QUALIFIER.sub("", text[len(name) :])
+                unit, trailing = _TRAILING_QUALIFIER.subn("", text[len(name) :])
                 if not unit or quantity.unit(unit):
-                    return Match((position, qualified), unit)
+                    return Match((position, qualified + trailing), unit)
     if len(whole) > 2 and quantity.unit(whole) not in (None, CLOCK_UNIT) and quantity is not GRADE:
         return Match((len(names), 0), whole)  # 'Amps', 'mph'
     parts = _BRACKETED.fullmatch(heading)

@@ -39,6 +39,7 @@ MISTAKES = {
     "drive --set lower_voltage_limit=5": "must be less than",
     "drive --set current=5": "every step",
     "drive typo.toml": "typo.toml.*did you mean 'series'",
+    "drive bare.csv": "after --cycle",
     "drive missing.fmu": "cannot read missing.fmu",
     "drive text.fmu": "not a readable FMU",
     "drive foreign.fmu": "not a pack made by cellfmu",
@@ -85,6 +86,16 @@ def test_mistake(cellfmu, monkeypatch, line):
     assert re.match(f"cellfmu: .*{MISTAKES[line]}", errors[0])
     assert result.out == ""
     assert {path: path.read_bytes() for path in Path().iterdir()} == before
+
+
+def test_a_folder_that_takes_no_files_is_found_first(cellfmu, monkeypatch):
+    def refuse(*_, **__):  # file modes would not stop root
+        raise PermissionError(13, "Permission denied")
+
+    monkeypatch.setattr(Path, "touch", refuse)
+    result = cellfmu("drive")
+    assert result.status == 1
+    assert result.err == "cellfmu: cannot write in results: Permission denied; choose another place with -o\n"
 
 
 def test_a_closed_pipe_is_one_line():

@@ -110,6 +110,11 @@ def test_voltage_that_rises_under_discharge_is_caught(saved, rows):
     assert read_profile(path, Hints(positive="charge")).demand.tolist() == [2, 2]
 
 
+def test_a_log_needs_voltage_readings(saved):
+    with pytest.raises(InputError, match="without readings"):
+        read_log(saved("time_s,current_A,voltage_V\n0,0,\n1,2,n/a\n"))
+
+
 def test_unsigned_current_is_caught(saved):
     with pytest.raises(InputError, match="has one sign"):
         read_log(saved("time_s,current_A,voltage_V\n0,0,4\n1,2,3.9\n2,0,4\n3,2,4.1\n4,0,4\n"))

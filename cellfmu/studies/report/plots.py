@@ -2,6 +2,7 @@
 
 import io
 import math
+import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -25,6 +26,7 @@ _SLICES = 900  # of the time axis: about one for each pixel
 _LONGEST_MAP_ROW = 500  # cells
 _INK, _RULE, _REFERENCE, _SHADE = "#566274", "#e3e8ef", "#aab3c0", "#fde3b8"
 _COLOURS = ("#1668b8", "#2a9d78", "#d1541f", "#8a56b8", "#b8911a", "#c2407c")
+_PATH_POINT = re.compile(rb"(?m)^(L -?\d+\.\d\d)\d*( -?\d+\.\d\d)\d* $")  # two decimals are enough
 _STYLE: dict[str, Any] = {
     "svg.fonttype": "none",
     "svg.hashsalt": "cellfmu",  # the same plot gives the same bytes
@@ -66,7 +68,7 @@ def svg(axes: Axes) -> bytes:
     figure = axes.figure
     assert isinstance(figure, Figure)
     figure.savefig(buffer, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
-    return buffer.getvalue()
+    return _PATH_POINT.sub(rb"\1\2", buffer.getvalue())
 
 
 def time_plot(
