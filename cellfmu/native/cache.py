@@ -56,7 +56,7 @@ def open_entry(key: str) -> Path:
 
 def cached_file(path: Path, make: Callable[[], bytes]) -> Path:
     """`path`, filled by `make` if it is missing or damaged. Of concurrent callers, one does the work."""
-    if _is_whole(path):
+    if is_whole(path):
         return path
     lock = FileLock(path.with_name(f"{path.name}.lock"))
     try:
@@ -64,7 +64,7 @@ def cached_file(path: Path, make: Callable[[], bytes]) -> Path:
     except OSError as error:
         raise _unwritable(error) from error
     try:
-        if not _is_whole(path):
+        if not is_whole(path):
             content = make()
             for file, data in ((_checksum_file(path), digest([content]).encode()), (path, content)):
                 with atomic_path(file) as temporary:
@@ -78,7 +78,7 @@ def _checksum_file(path: Path) -> Path:
     return path.with_name(f"{path.name}.sha256")
 
 
-def _is_whole(path: Path) -> bool:
+def is_whole(path: Path) -> bool:
     try:
         return _checksum_file(path).read_bytes() == digest([path.read_bytes()]).encode()
     except OSError:

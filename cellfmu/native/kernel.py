@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from importlib.metadata import version
 from pathlib import Path
 
-from cellfmu.native.cache import cached_file, digest, open_entry, source_digest
+from cellfmu.native.cache import cached_file, digest, is_whole, open_entry, source_digest
 from cellfmu.native.image import link_image
 from cellfmu.native.targets import InstructionSet
 from cellfmu.native.tools import run_python, work_folder
@@ -41,6 +41,8 @@ class Kernel:
         """The image for each instruction set, by its name; missing ones are compiled side by side."""
         report = progress or (lambda message: None)
         entry = open_entry(self.key)
+        if not all(is_whole(entry / f"{each.name}.image") for each in wanted):
+            cached_file(entry / "kernel.ll", lambda: self._translate(report))
 
         def image(instruction_set: InstructionSet) -> bytes:
             make = functools.partial(self._compile, instruction_set, entry, report)
@@ -51,7 +53,7 @@ class Kernel:
 
     def _compile(self, instruction_set: InstructionSet, entry: Path, report: Progress) -> bytes:
         def machine_code() -> bytes:
-            source = cached_file(entry / "kernel.ll", lambda: self._translate(report))
+            source = entry / "kernel.ll"
             started = time.monotonic()
             with work_folder({}) as folder:
                 run_python("cellfmu.native.machine_code", [str(source), instruction_set.name, "out"], folder)
@@ -63,7 +65,7 @@ class Kernel:
         return link_image(kernel_object.read_bytes(), instruction_set.architecture)
 
     def _translate(self, report: Progress) -> bytes:
-        report("Compiling the model; this is done once and takes a minute or two")
+        report("Compiling the model; this is done once and takes about a minute")
         started = time.monotonic()
         with work_folder({}) as folder:
             run_python("cellfmu.native.translate", [self.module, "out"], folder)

@@ -11,6 +11,30 @@ from pathlib import Path
 from typing import Any
 
 import llvmlite.binding as llvm
+from numba.core import codegen
+
+
+def stop_at_ir() -> None:
+    """Keep numba from making machine code, which nothing in this process runs.
+
+    Besides taking time, that would rewrite the IR in place for a generic processor, and so turn every gather
+    into separate loads. These are numba's internals, which is why its version is pinned.
+    """
+
+    def skip(*_: object) -> None:
+        pass
+
+    def unusable_address(library: Any, name: str) -> int:
+        library._ensure_finalized()
+        return 1
+
+    for owner, method, replacement in (
+        (codegen.JITCPUCodegen, "_add_module", skip),
+        (codegen.JITCPUCodegen, "set_env", skip),
+        (codegen.JITCodeLibrary, "_finalize_specific", skip),
+        (codegen.JITCodeLibrary, "get_pointer_to_function", unusable_address),
+    ):
+        setattr(owner, method, replacement)
 
 
 def linked_module(entry_points: Mapping[str, Any]) -> llvm.ModuleRef:
@@ -34,6 +58,7 @@ def portable_text(module: llvm.ModuleRef) -> str:
 
 
 def main(module_name: str, output: str) -> None:
+    stop_at_ir()
     entry_points = importlib.import_module(module_name).ENTRY_POINTS
     Path(output).write_text(portable_text(linked_module(entry_points)), encoding="utf-8")
 

@@ -1,0 +1,29 @@
+"""The least that the compiler takes as a kernel. Tests copy it, and may append to it."""
+
+import numba
+from numba.types import CPointer, float64, int64, void
+
+block = CPointer(float64)
+
+
+def compiled(signature):
+    return numba.cfunc(signature, error_model="numpy")
+
+
+def initialize(constants, state, scratch):
+    state[0] = constants[0]
+
+
+def step(constants, state, scratch, duration):
+    state[0] /= duration
+
+
+def cell_value(constants, state, quantity, cell):
+    return state[0] + 10 * quantity + cell
+
+
+ENTRY_POINTS = {
+    "cellfmu_initialize": compiled(void(block, block, block))(initialize),
+    "cellfmu_step": compiled(void(block, block, block, float64))(step),
+    "cellfmu_cell_value": compiled(float64(block, block, int64, int64))(cell_value),
+}
