@@ -21,8 +21,8 @@ from cellfmu.native.link import embedded
 
 def model_guid(model: Model) -> str:
     """Follows the equations, the numbers and the interface; not the platforms or the file's name."""
-    parts = [BATTERY_KERNEL.source_key, _constants(model), model_description(model.design, guid="")]
-    return f"{{{uuid.uuid5(uuid.NAMESPACE_OID, digest(parts))}}}"
+    content = digest([BATTERY_KERNEL.source_key, _constants(model), model_description(model.design, guid="")])
+    return f"{{{uuid.uuid5(uuid.NAMESPACE_OID, content)}}}"
 
 
 def model_files(model: Model, guid: str) -> dict[str, bytes | str]:

@@ -5,14 +5,14 @@ import os
 import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib.metadata import version
 from pathlib import Path
 
 from cellfmu.native.cache import cached_file, digest, is_whole, open_entry, source_digest
 from cellfmu.native.image import link_image
 from cellfmu.native.targets import InstructionSet
-from cellfmu.native.tools import run_python, work_folder
+from cellfmu.native.tools import BuildError, run_python, work_folder
 
 Progress = Callable[[str], None]
 
@@ -69,6 +69,8 @@ class Kernel:
         started = time.monotonic()
         with work_folder({}) as folder:
             run_python("cellfmu.native.translate", [self.module, "out"], folder)
+            if replace(self).source_key != self.source_key:  # a copy reads the files again
+                raise BuildError("the model's source has changed since this process read it; run it again")
             report(f"Translated the model with numba in {time.monotonic() - started:.0f} s")
             return (folder / "out").read_bytes()
 

@@ -59,6 +59,11 @@ def test_an_edit_is_compiled_whatever_numba_settings_the_user_has(toy, monkeypat
     assert library.cellfmu_cell_value(None, np.zeros(1).ctypes.data, 2, 3) == 23
 
 
+def test_an_edit_during_a_build_does_not_get_into_the_cache_under_the_old_key(toy):
+    with pytest.raises(BuildError, match="source has changed"):
+        toy().images(SSE2, progress=lambda message: toy("state[0] = 1"))
+
+
 def test_concurrent_processes_compile_once_and_none_imports_numba(toy):
     toy()
     processes = [subprocess.Popen([sys.executable, "-c", LOAD], stdout=subprocess.PIPE) for _ in range(3)]
