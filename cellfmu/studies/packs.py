@@ -1,13 +1,14 @@
 """The FMU on which a study runs: the user's own, or one built for the occasion."""
 
+import io
 import re
 import tempfile
+import zipfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-
-import fmpy
+from xml.etree import ElementTree
 
 from cellfmu.battery.design import PackDesign
 from cellfmu.errors import InputError
@@ -42,9 +43,19 @@ def open_pack(pack: PackDesign | Path, progress: Callable[[str], None]) -> Itera
 
 def _inspect(path: Path) -> PackFmu:
     """Refuse another tool's FMU before any of its code is loaded."""
-    BatteryFmu(path)  # says what is wrong with a file that is no FMU for this computer
-    description = fmpy.read_model_description(str(path), validate=False)
-    layout = re.search(r"\b(\d+)s(\d+)p\b", description.description or "")
-    if not (description.generationTool or "").startswith("cellfmu") or not layout:
+    heading = _heading(path)
+    layout = re.match(r"(\d+)s(\d+)p\b", heading.get("description", ""))
+    if not heading.get("generationTool", "").startswith("cellfmu") or not layout:
+        BatteryFmu(path)  # says what is wrong with a file that is no FMU at all
         raise InputError(f"{path} is not a pack made by cellfmu; make one with 'cellfmu build'")
     return PackFmu(path, path.name, int(layout[1]), int(layout[2]))
+
+
+def _heading(path: Path) -> dict[str, str]:
+    """The attributes of the model description's root, if any. The rest takes seconds for a large pack."""
+    try:
+        with zipfile.ZipFile(path) as archive, archive.open("modelDescription.xml") as file:
+            _, root = next(ElementTree.iterparse(io.BytesIO(file.read(65536)), events=("start",)))
+    except Exception:  # zipfile, zlib and the parser each have their own
+        return {}
+    return root.attrib
