@@ -119,6 +119,7 @@ class _View:
     """A record or a row of records. A field of a row is the array of that field."""
 
     __slots__ = ("_array",)
+    _array: Any
 
     def __init__(self, array: Any) -> None:
         object.__setattr__(self, "_array", array)

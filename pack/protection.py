@@ -14,7 +14,7 @@ _RATE_AT_TAPER = 10.0  # C
 
 @kernel
 def rate_allowed_by_temperature(margin: float) -> float:
-    """The C-rate that may flow `margin` kelvin inside a limit. It falls steadily, so the pack does not chatter."""
+    """The C-rate that may flow `margin` kelvin inside a limit. A taper does not chatter."""
     if margin >= _TAPER:
         return HIGHEST_RATE
     return _RATE_AT_TAPER * clamp(margin / _TAPER, 0.0, 1.0)

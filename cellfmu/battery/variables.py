@@ -10,6 +10,7 @@ import numbers
 from dataclasses import dataclass
 from typing import Literal
 
+from cellfmu.cell.physics.aging import REPORTS
 from cellfmu.errors import InputError
 
 Causality = Literal["input", "parameter", "output", "local"]
@@ -32,7 +33,7 @@ STATUS_MESSAGES = {
     Status.HIGH_TEMPERATURE: "The current is limited: a cell is near its upper temperature limit.",
     Status.LOW_TEMPERATURE: "The current is limited: a cell is near its lower temperature limit.",
     Status.PHYSICAL_LIMIT: "The current is limited: a cell cannot physically carry more.",
-    Status.END_OF_LIFE: "A cell has lost half of its capacity; the simulation goes on.",
+    Status.END_OF_LIFE: "A cell has lost half of its capacity or has run dry; the simulation goes on.",
 }
 
 
@@ -79,6 +80,15 @@ PARAMETERS = (
     Variable("initial_soc", "parameter", "1", "State of charge at the start", None, 0.0, 1.0),
     Variable(
         "initial_temperature", "parameter", "K", "Cell temperature at the start", None, _COLDEST, _HOTTEST
+    ),
+    Variable(
+        "initial_soh",
+        "parameter",
+        "1",
+        "State of health at the start, reached by loss of lithium",
+        1.0,
+        0.5,
+        1.0,
     ),
     Variable("capacity_spread", "parameter", "1", "Relative standard deviation of capacity", 0.003, 0.0, 0.3),
     Variable(
@@ -154,6 +164,8 @@ PARAMETERS = (
     ),
 )
 
+AGING_OUTPUTS = tuple(Variable(name, "output", unit, description) for name, unit, description in REPORTS)
+
 OUTPUTS = (
     Variable("voltage", "output", "V", "Terminal voltage"),
     Variable("actual_current", "output", "A", "Current that flowed, mean over the last step"),
@@ -163,7 +175,6 @@ OUTPUTS = (
     Variable("soc", "output", "1", "State of charge: the cells' charge over their present capacity"),
     Variable("soh", "output", "1", "State of health: capacity over fresh capacity"),
     Variable("lithium_loss", "output", "1", "Share of the particles' initial lithium that is lost"),
-    Variable("sei_thickness", "output", "m", "Mean thickness of the SEI film"),
     Variable("resistance_growth", "output", "1", "Resistance added by aging over the fresh DC resistance"),
     Variable("cell_voltage_min", "output", "V", "Lowest cell voltage"),
     Variable("cell_voltage_max", "output", "V", "Highest cell voltage"),
@@ -184,6 +195,7 @@ OUTPUTS = (
     ),
     Variable("heat_to_ambient", "output", "W", "Heat lost to the ambient, mean over the last step"),
     Variable("status", "output", "1", "Bit set, 0 when all is well", kind=int),
+    *AGING_OUTPUTS,
 )
 
 VARIABLES = INPUTS + PARAMETERS + OUTPUTS

@@ -36,7 +36,7 @@ class ShellMesh(NamedTuple):
 
 
 def shell_mesh(count: int) -> ShellMesh:
-    """Linear elements. The mass matrix is the mean of the lumped and the consistent one, whose errors cancel."""
+    """Linear elements. The mass matrix is half lumped and half consistent, since their errors cancel."""
     radius = np.expm1(-_GRADING * np.linspace(0, 1, count)) / np.expm1(-_GRADING)
     width = np.diff(radius)
     points, weights = np.polynomial.legendre.leggauss(3)

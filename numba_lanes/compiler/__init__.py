@@ -14,6 +14,7 @@ __all__ = ["arithmetic", "entry_point", "memory"]
 
 def entry_point(signature: str, function: Callable[..., Any]) -> Any:
     """Compile `function`, and the kernel functions that it calls, as a C function."""
+    options: dict[str, Any] = {"error_model": "numpy", "_nrt": False}
     while KERNELS:
-        register_jitable(error_model="numpy", _nrt=False, no_cfunc_wrapper=True)(KERNELS.pop())
-    return numba.cfunc(signature, error_model="numpy", _nrt=False)(function)
+        register_jitable(no_cfunc_wrapper=True, **options)(KERNELS.pop())
+    return numba.cfunc(signature, **options)(function)

@@ -100,7 +100,7 @@ def _store(builder: Any, address: Any, element: Any, value: Any) -> None:
 class _FieldTypes(AttributeTemplate):
     key = RecordType
 
-    def generic_resolve(self, record: RecordType, name: str) -> Any:
+    def generic_resolve(self, record: RecordType, name: str) -> Any:  # type: ignore[override]
         field = fields_of(record.element).get(name)
         return field and _type_of_field(field)
 

@@ -13,6 +13,17 @@ _PHYSICAL_LIMIT = int(Status.PHYSICAL_LIMIT)
 
 
 @kernel
+def _follows_trend(battery: Battery, demand: float, is_long: bool) -> bool:
+    """Whether the step is worth taking to second order, and the last one is a guide to it."""
+    clock, current = battery.clock, battery.point.current
+    if demand != clock.demand or not battery.trial.duration < 5.0 * clock.last_duration:
+        return False
+    if clock.limit:
+        return abs(current - clock.last_mean_current) <= 0.1 * abs(current)
+    return is_long and clock.last_mean_current == demand
+
+
+@kernel
 def _try_until_accurate(battery: Battery, demand: float, remaining: float) -> bool:
     """Leave an acceptable step in `battery.trial`, and choose the length of the next."""
     clock, trial = battery.clock, battery.trial
@@ -20,18 +31,30 @@ def _try_until_accurate(battery: Battery, demand: float, remaining: float) -> bo
         # Equal steps, so that the span does not end with a sliver.
         trial.duration = duration = remaining / (int(remaining / clock.next_duration * (1 - 1e-6)) + 1)
         is_long = duration > BASE_STEP * (1 + 2e-6)
-        if not meet_demand(battery, demand, is_long):
+        trial.memory = (
+            duration / (clock.last_duration + 2.0 * duration)
+            if _follows_trend(battery, demand, is_long)
+            else 0.0
+        )
+        if not meet_demand(battery, demand, is_long or trial.memory > 0.0):
             if duration < _SHORTEST_STEP:
                 clock.next_duration = BASE_STEP
                 return False
-            clock.next_duration = max(0.25 * duration, BASE_STEP) if is_long else 0.25 * duration
+            if is_long:
+                clock.next_duration = max(0.25 * duration, BASE_STEP)
+            elif trial.memory > 0.0:
+                clock.last_duration = 0.0
+            else:
+                clock.next_duration = 0.25 * duration
             continue
-        error = lane_max(trial.tally.error)
+        error = lane_max(trial.tally.error) * (
+            2.0 if trial.limit else 1.0
+        )  # there it becomes an error in charge
         if trial.limit != clock.limit:
             error = max(error, 9.0)  # close in on the instant at which a limit begins or ends
-        fitting = duration * clamp(0.8 / sqrt(error + 1e-9), 0.2, 2.5)
+        fitting = duration * clamp(0.8 / sqrt(error + 1e-9), 0.2, 2.0)
         if error <= 1.0:
-            fitting = max(fitting, clock.next_duration if fitting >= 2.0 * duration else 0.0)
+            fitting = max(fitting, clock.next_duration if fitting >= 1.99 * duration else 0.0)
         clock.next_duration = max(fitting, min(BASE_STEP, 4.0 * clock.next_duration))
         if error <= 1.0 or not is_long:
             return True
@@ -52,17 +75,18 @@ def advance(battery: Battery, span: float, demand: float, vibration: float) -> N
             limits |= _PHYSICAL_LIMIT  # not even rest has a solution: the cells are held as they are
             break
         duration = trial.duration
-        # The voltage of a step that follows another at the same current changes steadily.
-        is_steady = clock.advanced > 0.0 and trial.current == battery.point.current
+        current = trial.current + trial.memory * (clock.last_mean_current - trial.current)
+        is_steady = trial.memory > 0.0 and duration < span
         energy += (
-            trial.current
+            current
             * duration
             * (0.5 * (trial.voltage + battery.point.voltage) if is_steady else trial.voltage)
         )
-        charge += trial.current * duration
+        charge += current * duration
         heat += lane_sum(trial.tally.heat) * duration
         heat_lost += lane_sum(trial.tally.heat_lost) * duration
-        limits |= trial.limit
+        limits |= trial.limit if trial.limit or current == demand else clock.limit
+        clock.last_duration, clock.last_mean_current = duration, current
         clock.live_copy = 1 - clock.live_copy
         clock.demand, clock.limit = demand, trial.limit
         clock.advanced += duration

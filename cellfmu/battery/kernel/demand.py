@@ -32,7 +32,7 @@ def voltage_limit(battery: Battery, direction: float) -> tuple[float, int]:
 
 @kernel
 def cap_demand(battery: Battery, demand: float) -> tuple[float, int]:
-    """The size of the current before voltage is considered, and the status if that is less than the demand."""
+    """The size of the current before voltage is considered, and the status if that cuts the demand."""
     constants, variables = battery.constants, battery.variables
     rate, limit = HIGHEST_RATE, PHYSICAL_LIMIT
     if variables.protection:
@@ -82,7 +82,9 @@ def meet_demand(battery: Battery, demand: float, may_shorten: bool) -> bool:
             trial.limit = cap_status
             return True
         trial.limit = voltage_status
-        if 0.0 <= margin <= _BAND or (size == 0.0 and margin < 0.0):
+        if size == 0.0 and margin < 0.0:
+            return trial.memory == 0.0 or battery.clock.last_mean_current == 0.0
+        if 0.0 <= margin <= _BAND:
             return True
         if margin >= 0.0:
             safe = size

@@ -7,6 +7,7 @@ holds every batch twice. A step is tried from the live copy into the other, and 
 from typing import Annotated, Any
 
 from cellfmu.battery.variables import VARIABLES
+from cellfmu.cell.physics.aging import REPORTS
 from cellfmu.cell.physics.constants import CellModel
 from cellfmu.cell.physics.state import CellState
 from cellfmu.cell.physics.work import Cell
@@ -16,6 +17,7 @@ from pack.sharing import Branches
 
 Variables: Any = type("Variables", (Record,), {"__annotations__": {v.name: v.kind for v in VARIABLES}})
 
+REPORT_COUNT = len(REPORTS)
 FACTOR_COLUMNS = 3
 BRANCH_COLUMNS = 4
 
@@ -41,6 +43,7 @@ class Constants(Record):
 class Batch(Record):
     temperature: Lanes
     warming: Lanes  # K/s in the last step
+    heat: Lanes  # mean over the last step
     share: Lanes  # of a change in the pack's current
     carried: Lanes  # charge since the outputs were last made
     drift: Lanes  # of the cell's source voltage in the last step, V/s
@@ -49,7 +52,9 @@ class Batch(Record):
 
 class Clock(Record):
     live_copy: int
+    last_duration: float
     next_duration: float
+    last_mean_current: float
     demand: float  # of the last step
     limit: int  # the status bit of the limit that held in it
     advanced: float  # the time that `Batch.carried` covers
@@ -100,15 +105,16 @@ class Tally(Record):
     fresh_capacity: Lanes
     lost_lithium: Lanes
     fresh_lithium: Lanes
-    film_thickness: Lanes
     added_resistance: Lanes
     negative_exchange: Lanes
     positive_exchange: Lanes
+    reports: Annotated[Row[Lanes], REPORT_COUNT]
 
 
 class Trial(Record):
     duration: float
-    current: float
+    memory: float
+    current: float  # at the step's end
     direction: float  # 1 for discharge, −1 for charge
     voltage_limit: float  # the one that this direction runs into
     tolerance: float  # V

@@ -1,16 +1,17 @@
 """The outputs that describe an instant."""
 
-from cellfmu.battery.kernel.memory import Battery
-from cellfmu.battery.variables import Status
+from cellfmu.battery.kernel.memory import REPORT_COUNT, Battery
+from cellfmu.battery.variables import AGING_OUTPUTS, SLOTS, Status
 from cellfmu.cell.parameters import FARADAY, GAS_CONSTANT
-from numba_lanes import asinh, kernel, lane_max, lane_min, lane_sum, sqrt
+from numba_lanes import asinh, floats_at, kernel, lane_max, lane_min, lane_sum, sqrt
 
 END_OF_LIFE = int(Status.END_OF_LIFE)
+_FIRST_REPORT = SLOTS[AGING_OUTPUTS[0].name]
 
 
 @kernel
 def record_trial(battery: Battery) -> None:
-    """Make the tried step the operating point, and write the outputs that change only as the cells advance."""
+    """Make the tried step the operating point, and write the outputs that move only with the cells."""
     constants, variables, point = battery.constants, battery.variables, battery.point
     trial, tally = battery.trial, battery.trial.tally
     point.current, point.voltage, point.resistance = trial.current, trial.voltage, trial.resistance
@@ -22,7 +23,8 @@ def record_trial(battery: Battery) -> None:
 
     variables.soh = lane_sum(tally.capacity) / lane_sum(tally.fresh_capacity)
     variables.lithium_loss = lane_sum(tally.lost_lithium) / lane_sum(tally.fresh_lithium)
-    variables.sei_thickness = lane_sum(tally.film_thickness) / constants.cells
+    for report in range(REPORT_COUNT):
+        floats_at(variables, _FIRST_REPORT)[report] = lane_sum(tally.reports[report]) / constants.cells
     fresh_resistance = constants.cell.dc_resistance * constants.cell.plate_area
     variables.resistance_growth = lane_sum(tally.added_resistance) / (constants.cells * fresh_resistance)
     variables.anode_potential_min = lane_min(tally.anode_potential_min)

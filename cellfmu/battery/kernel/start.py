@@ -29,15 +29,13 @@ def initialize(constants: Row[float], state: Row[float], scratch: Row[float]) ->
 @kernel
 def _draw_variation(battery: Battery) -> None:
     variables, cells = battery.variables, battery.constants.cells
-    stream = 0
-    for factors, spread in (
-        (battery.capacity_factor, variables.capacity_spread),
-        (battery.resistance_factor, variables.resistance_spread),
-        (battery.aging_factor, variables.aging_spread),
+    for stream, factors, spread in (
+        (0, battery.capacity_factor, variables.capacity_spread),
+        (1, battery.resistance_factor, variables.resistance_spread),
+        (2, battery.aging_factor, variables.aging_spread),
     ):
         draw_factors(floats_at(factors, 0), cells, variables.seed, stream, spread)
         repeat_last(floats_at(factors, 0), cells)
-        stream += 1
 
 
 @kernel
@@ -45,7 +43,7 @@ def _start_cells(battery: Battery) -> None:
     variables, cell = battery.variables, work_space(battery, 0)
     for index in range(battery.constants.batches):
         point_at_batch(battery, cell, index)
-        start(cell, variables.initial_soc)
+        start(cell, variables.initial_soc, variables.initial_soh)
         batch = new_batch(battery, index)
         batch.temperature = (
             variables.ambient_temperature if variables.isothermal else variables.initial_temperature
@@ -60,7 +58,7 @@ def _observe(battery: Battery) -> None:
     variables, trial = battery.variables, battery.trial
     kept = (variables.aging_factor, variables.heat_transfer_coefficient, variables.emissivity)
     variables.aging_factor = variables.heat_transfer_coefficient = variables.emissivity = 0.0
-    trial.duration, trial.vibration = BASE_STEP, 0.0
+    trial.duration, trial.memory, trial.vibration = BASE_STEP, 0.0, 0.0
     meet_demand(battery, 0.0, False)
     variables.aging_factor, variables.heat_transfer_coefficient, variables.emissivity = kept
     for index in range(battery.constants.batches):

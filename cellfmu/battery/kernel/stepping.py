@@ -1,4 +1,4 @@
-"""One step of the host. Long steps are subdivided; short ones are gathered until the cells are worth advancing."""
+"""One step of the host. Long steps are subdivided; short ones are gathered until they add up."""
 
 from cellfmu.battery.kernel.advance import advance
 from cellfmu.battery.kernel.demand import cap_demand, voltage_limit

@@ -1,11 +1,10 @@
 """Gather what the pack's outputs and the choice of step need to know about the cells."""
 
-from cellfmu.battery.kernel.memory import Battery, Tally, new_batch, old_batch
+from cellfmu.battery.kernel.memory import REPORT_COUNT, Battery, Tally, new_batch, old_batch
 from cellfmu.cell.physics.kinetics import exchange_current
 from cellfmu.cell.physics.work import Cell
 from numba_lanes import WIDTH, Lanes, kernel, lanes_at, maximum, minimum, select, size_of
 
-END_OF_LIFE_HEALTH = 0.5
 _HUGE = 1e30
 _FIELDS = size_of(Tally) // WIDTH
 
@@ -36,7 +35,7 @@ def _step_error(battery: Battery, cell: Cell, index: int) -> Lanes:
 
 
 @kernel
-def count_batch(battery: Battery, cell: Cell, index: int, heat: Lanes) -> None:
+def count_batch(battery: Battery, cell: Cell, index: int) -> None:
     constants, trial, tally = battery.constants, battery.trial, battery.trial.tally
     batch, state, wear = new_batch(battery, index), cell.new, cell.wear
     margin = trial.direction * (state.voltage - trial.voltage_limit)
@@ -47,19 +46,20 @@ def count_batch(battery: Battery, cell: Cell, index: int, heat: Lanes) -> None:
     tally.temperature_min = minimum(tally.temperature_min, batch.temperature)
     tally.temperature_max = maximum(tally.temperature_max, batch.temperature)
     tally.anode_potential_min = minimum(tally.anode_potential_min, cell.anode_potential)
-    tally.life_left = minimum(tally.life_left, state.capacity - END_OF_LIFE_HEALTH * state.fresh_capacity)
+    tally.life_left = minimum(tally.life_left, wear.life_left)
 
     present = select(constants.lane_index < constants.cells - index * WIDTH, 1.0, 0.0)
     area = present * cell.area
     tally.temperature += present * batch.temperature
-    tally.heat += present * heat
-    tally.heat_lost += present * (heat - constants.heat_capacity * batch.warming)
+    tally.heat += present * batch.heat
+    tally.heat_lost += present * (batch.heat - constants.heat_capacity * batch.warming)
     tally.charge += area * state.charge
     tally.capacity += area * state.capacity
     tally.fresh_capacity += area * state.fresh_capacity
     tally.lost_lithium += area * wear.lost_lithium
     tally.fresh_lithium += area * state.fresh_lithium
-    tally.film_thickness += present * wear.film_thickness
+    for report in range(REPORT_COUNT if cell.model.ages else 0):
+        tally.reports[report] += present * wear.reports[report]
     tally.added_resistance += present * wear.added_resistance
     tally.negative_exchange += present * exchange_current(cell, cell.model.negative.layer)
     tally.positive_exchange += present * exchange_current(cell, cell.model.positive.layer)

@@ -4,7 +4,7 @@ from cellfmu.battery.kernel.memory import Battery, new_batch, old_batch, repeat_
 from cellfmu.battery.kernel.tally import clear_tally, count_batch
 from cellfmu.cell.physics.step import finish, linearise, prepare, take_current
 from cellfmu.cell.physics.volumes import improve_guesses
-from cellfmu.cell.physics.work import Cell
+from cellfmu.cell.physics.work import Cell, step_mean
 from numba_lanes import WIDTH, all_lanes, clamp, kernel, lanes_at
 from pack.cooling import STEFAN_BOLTZMANN, temperature_rise
 from pack.sharing import share_current
@@ -75,7 +75,7 @@ def point_at_batch(battery: Battery, cell: Cell, index: int) -> None:
 def _prepare_batch(battery: Battery, cell: Cell, index: int) -> None:
     trial, old = battery.trial, old_batch(battery, index)
     point_at_batch(battery, cell, index)
-    cell.duration, cell.vibration = trial.duration, trial.vibration
+    cell.duration, cell.memory, cell.vibration = trial.duration, trial.memory, trial.vibration
     if battery.variables.isothermal:
         cell.temperature = battery.surroundings.temperature
     else:
@@ -89,7 +89,9 @@ def _finish_batch(battery: Battery, slot: int, index: int) -> None:
     cell, old, new = work_space(battery, slot), old_batch(battery, index), new_batch(battery, index)
     finish(cell)
     current = cell.new.current
-    heat = cell.heat + current * current * battery.variables.connection_resistance
+    new.heat = heat = step_mean(
+        cell, cell.heat + current * current * battery.variables.connection_resistance, old.heat
+    )
     if battery.variables.isothermal:
         new.temperature, new.warming = battery.surroundings.temperature, 0.0
     else:
@@ -98,8 +100,8 @@ def _finish_batch(battery: Battery, slot: int, index: int) -> None:
         )
         new.temperature, new.warming = old.temperature + rise, rise * (1.0 / duration)
     new.share = lanes_at(battery.branches.share, 0)[slot]
-    new.carried = current * duration + (old.carried if battery.clock.advanced > 0.0 else 0.0)
+    new.carried = cell.new.mean_current * duration + (old.carried if battery.clock.advanced > 0.0 else 0.0)
     # Voltage and current in one signal, so that it shows a change whichever of them is held.
     change = cell.new.voltage - cell.old.voltage + constants.cell.dc_resistance * (current - cell.old.current)
     new.drift = change * (1.0 / duration)
-    count_batch(battery, cell, index, heat)
+    count_batch(battery, cell, index)

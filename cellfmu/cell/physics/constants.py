@@ -11,6 +11,7 @@ from numba_lanes import TABLE_INTERVALS, Record, Row, Table
 MOST_VOLUMES = 96
 MOST_SHELLS = 64
 MODES = 5
+MOST_REPORTS = 24
 
 # Within one table interval of empty or full, a surface's potential runs away linearly. This stands in for
 # the logarithmic divergence as i₀ → 0, which double precision cannot follow.

@@ -2,7 +2,8 @@
 
     dm_k/dt = −rate_k (D/R²) m_k + weight_k dθ̄/dt
 
-is advanced exactly for a constant current.
+is advanced exactly for a constant current, and to second order for one that changes steadily. A current
+enters as the `shift` of the mean stoichiometry that it would make in the whole step.
 """
 
 from cellfmu.cell.physics.constants import MODES
@@ -12,19 +13,26 @@ from numba_lanes import Lanes, exp, kernel, select
 
 
 @kernel
-def prepare_modes(cell: Cell, diffusion: Diffusion, diffusion_rate: Lanes) -> Lanes:
-    """Returns how far the surface moves when the step moves the mean by one."""
-    surface_gain = 1.0
+def prepare_modes(cell: Cell, diffusion: Diffusion, diffusion_rate: Lanes) -> tuple[Lanes, Lanes]:
+    """Returns the surface's gains on the shift at the step's end and on the last step's."""
+    surface_gain, memory_gain = 1.0 - cell.memory, cell.memory
     per_time = 1.0 / (diffusion_rate * cell.duration)
     for k in range(MODES):
         mode = cell.model.modes[k]
         time = mode.rate * cell.duration * diffusion_rate
         decay = exp(-time)
-        gain = select(time < 1e-6, mode.weight, (1.0 - decay) * per_time * (mode.weight / mode.rate))
+        relaxed = select(time < 1e-6, 1.0, (1.0 - decay) * per_time * (1.0 / mode.rate))
+        remembered = 0.0
+        if cell.memory > 0.0:  # a slow mode feels the step's mean current, a fast one that at its end
+            remembered = (
+                select(time < 1e-3, 1.0, 2.0 * (relaxed - decay) * per_time * (1.0 / mode.rate)) * cell.memory
+            )
         diffusion.decay[k] = decay
-        diffusion.gain[k] = gain
-        surface_gain += gain
-    return surface_gain
+        diffusion.gain[k] = mode.weight * (relaxed - remembered)
+        diffusion.memory_gain[k] = mode.weight * remembered
+        surface_gain += diffusion.gain[k]
+        memory_gain += diffusion.memory_gain[k]
+    return surface_gain, memory_gain
 
 
 @kernel
@@ -36,6 +44,12 @@ def surface_after_rest(diffusion: Diffusion, particle: Particle) -> Lanes:
 
 
 @kernel
-def advance_modes(diffusion: Diffusion, old: Particle, new: Particle, mean_change: Lanes) -> None:
+def advance_modes(
+    diffusion: Diffusion, old: Particle, new: Particle, shift: Lanes, last_shift: Lanes
+) -> None:
     for k in range(MODES):
-        new.profile[k] = diffusion.decay[k] * old.profile[k] + diffusion.gain[k] * mean_change
+        new.profile[k] = (
+            diffusion.decay[k] * old.profile[k]
+            + diffusion.gain[k] * shift
+            + diffusion.memory_gain[k] * last_shift
+        )

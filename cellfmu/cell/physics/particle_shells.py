@@ -8,7 +8,7 @@ current by 11 %.
 import math
 
 from cellfmu.cell.physics.constants import CellModel, Material
-from cellfmu.cell.physics.state import Particle
+from cellfmu.cell.physics.state import particle_of
 from cellfmu.cell.physics.work import Cell
 from numba_lanes import WIDTH, Lanes, Row, kernel, lanes_at, look_up, select
 
@@ -22,17 +22,17 @@ def _row(cell: Cell, material: Material, index: int) -> Row[Lanes]:
 
 
 @kernel
-def _factorise(cell: Cell, material: Material, profile: Row[Lanes], speed: Lanes) -> None:
-    """L D Lᵀ of mass + γ Δt stiffness."""
+def _factorise(cell: Cell, material: Material, profile: Row[Lanes], speed: Lanes, drift: Lanes) -> None:
+    """L D Lᵀ of mass + γ Δt stiffness, with the diffusivity at `profile + drift`."""
     model = cell.model
     inverse_pivots, multipliers = _row(cell, material, 0), _row(cell, material, 1)
     scale = speed * (_GAMMA * cell.duration)
     inner = 0.0
-    potential, _ = look_up(material.diffusion_potential, profile[0])
+    potential, _ = look_up(material.diffusion_potential, profile[0] + drift)
     for k in range(model.shells - 1):
         shell = model.shell_mesh[k]
-        # The mean diffusivity between the two stoichiometries gives the exact steady flux, across a front too.
-        outer_potential, outer_rate = look_up(material.diffusion_potential, profile[k + 1])
+        # The mean diffusivity between the two stoichiometries gives the exact steady flux.
+        outer_potential, outer_rate = look_up(material.diffusion_potential, profile[k + 1] + drift)
         rise = profile[k + 1] - profile[k]
         rate = select(abs(rise) > 1e-6, (outer_potential - potential) / rise, outer_rate)
         potential = outer_potential
@@ -46,7 +46,7 @@ def _factorise(cell: Cell, material: Material, profile: Row[Lanes], speed: Lanes
 
 @kernel
 def _stage(
-    model: CellModel, inverse_pivots: Row[Lanes], multipliers: Row[Lanes], values: Row[Lanes], inflow: float
+    model: CellModel, inverse_pivots: Row[Lanes], multipliers: Row[Lanes], values: Row[Lanes], inflow: Lanes
 ) -> None:
     """values ← (mass + γ Δt stiffness)⁻¹ (mass · values + inflow at the surface)"""
     last = model.shells - 1
@@ -67,19 +67,23 @@ def _stage(
 
 @kernel
 def prepare_shells(
-    cell: Cell, material: Material, index: int, old: Particle, new: Particle, speed: Lanes
+    cell: Cell, material: Material, index: int, speed: Lanes, last_shift: Lanes
 ) -> tuple[Lanes, Lanes]:
-    """Returns the surface after rest, and how far it moves when the step moves the mean by one."""
-    model = cell.model
-    _factorise(cell, material, old.profile, speed)
+    """Returns the surface with no current at the step's end, and its gain on the shift of the mean."""
+    model, old = cell.model, particle_of(cell.old, material, index)
+    _factorise(cell, material, old.profile, speed, last_shift * (0.5 if cell.memory > 0.0 else 0.0))
     inverse_pivots, multipliers = _row(cell, material, 0), _row(cell, material, 1)
-    rest, response = new.profile, _row(cell, material, SHARED_ROWS + index)
+    rest, response = particle_of(cell.new, material, index).profile, _row(cell, material, SHARED_ROWS + index)
     for k in range(model.shells):
         rest[k] = old.profile[k] - old.mean
         response[k] = 0.0
     for stage in range(2):
-        _stage(model, inverse_pivots, multipliers, rest, 0.0)
-        _stage(model, inverse_pivots, multipliers, response, _GAMMA)
+        remembered = 2.0 * (1.0 - _GAMMA) * cell.memory if stage == 0 else 0.0
+        for values, inflow in (
+            (rest, remembered * last_shift),
+            (response, 0.0 * last_shift + (1.0 - remembered)),
+        ):
+            _stage(model, inverse_pivots, multipliers, values, _GAMMA * inflow)
         if stage == 0:
             for k in range(model.shells):
                 start = old.profile[k] - old.mean
@@ -89,16 +93,13 @@ def prepare_shells(
 
 
 @kernel
-def advance_shells(
-    cell: Cell, material: Material, index: int, old: Particle, new: Particle, mean_change: Lanes
-) -> None:
-    """Completes what `prepare_shells` left in `new`."""
-    model = cell.model
+def advance_shells(cell: Cell, material: Material, index: int, shift: Lanes) -> None:
+    """Completes what `prepare_shells` left in the new state, about the new mean."""
+    model, new = cell.model, particle_of(cell.new, material, index)
     response = _row(cell, material, SHARED_ROWS + index)
-    mean = 0.0
+    offset = new.mean
     for k in range(model.shells):
-        new.profile[k] += response[k] * mean_change
-        mean += model.shell_mesh[k].volume * new.profile[k]
-    shift = old.mean + mean_change - mean  # also takes out the round-off of very long steps
+        new.profile[k] += response[k] * shift
+        offset -= model.shell_mesh[k].volume * new.profile[k]
     for k in range(model.shells):
-        new.profile[k] += shift
+        new.profile[k] += offset

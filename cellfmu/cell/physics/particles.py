@@ -4,7 +4,7 @@ from cellfmu.cell.physics.constants import MODES, Electrode
 from cellfmu.cell.physics.particle_modes import advance_modes, prepare_modes, surface_after_rest
 from cellfmu.cell.physics.particle_shells import advance_shells, prepare_shells
 from cellfmu.cell.physics.state import particle_of
-from cellfmu.cell.physics.work import Cell, Diffusion, arrhenius
+from cellfmu.cell.physics.work import Cell, Diffusion, arrhenius, step_mean
 from numba_lanes import Lanes, kernel
 
 
@@ -23,37 +23,36 @@ def start_particles(cell: Cell, electrode: Electrode, stoichiometry: float) -> N
 def prepare_particles(cell: Cell, electrode: Electrode, diffusion: Diffusion) -> None:
     layer, material = electrode.layer, electrode.material
     speed = arrhenius(cell, material.diffusion_activation)
-    mean_gain = -cell.duration / material.charge
-    surface_gain = (
-        1.0 if material.has_shells else prepare_modes(cell, diffusion, material.diffusion_rate * speed)
-    )
+    shift_per_current = -cell.duration / material.charge
+    gain, memory_gain = 0.0, 0.0
+    if not material.has_shells:
+        gain, memory_gain = prepare_modes(cell, diffusion, material.diffusion_rate * speed)
     for index in range(layer.end - layer.first):
         old = particle_of(cell.old, material, index)
         reaction = cell.sites[layer.first + index].reaction
+        last_shift = old.current * shift_per_current
         if material.has_shells:
-            new = particle_of(cell.new, material, index)
-            reaction.free_surface, surface_gain = prepare_shells(cell, material, index, old, new, speed)
+            reaction.free_surface, gain = prepare_shells(cell, material, index, speed, last_shift)
         else:
-            reaction.free_surface = surface_after_rest(diffusion, old)
-        reaction.surface_gain = surface_gain * mean_gain
+            reaction.free_surface = surface_after_rest(diffusion, old) + memory_gain * last_shift
+        reaction.surface_gain = gain * shift_per_current
 
 
 @kernel
 def advance_particles(cell: Cell, electrode: Electrode, diffusion: Diffusion) -> Lanes:
     """Returns the electrode's lithium, in C per m² of plate."""
     layer, material = electrode.layer, electrode.material
-    mean_gain = -cell.duration / material.charge
+    shift_per_current = -cell.duration / material.charge
     lithium = 0.0
     for index in range(layer.end - layer.first):
         site = cell.sites[layer.first + index]
         old, new = particle_of(cell.old, material, index), particle_of(cell.new, material, index)
         current = site.current - site.side_current
-        mean_change = current * mean_gain
+        new.current = step_mean(cell, current, old.current)
+        new.mean = old.mean + new.current * shift_per_current
         if material.has_shells:
-            advance_shells(cell, material, index, old, new, mean_change)
+            advance_shells(cell, material, index, current * shift_per_current)
         else:
-            advance_modes(diffusion, old, new, mean_change)
-        new.current = current
-        new.mean = old.mean + mean_change
+            advance_modes(diffusion, old, new, current * shift_per_current, old.current * shift_per_current)
         lithium += new.mean
     return lithium * material.charge

@@ -1,6 +1,7 @@
 """Charge and salt transport from collector to collector: one block-tridiagonal system in the faces' fluxes.
 
-Between the volumes l and r on the two sides of a face, with μ = φ_s − φ_e + 2 (1 − t₊)(RT/F) ln c and W = ∫D dc,
+Between the volumes l and r on the two sides of a face, with W = ∫D dc, β = 2 (1 − t₊) RT/F and
+μ = φ_s − φ_e + β ln c,
 
     charge:  μ_r − μ_l = ∫ i_e/κ − (i − i_e)/σ dx          (in the separator: i_e = i)
     salt:    W_l − W_r = (1 − t₊)/F ∫ (i_e + anions)/B dx
@@ -13,7 +14,6 @@ source voltage behind a resistance.
 from cellfmu.cell.physics.blocks import Block, Flux, inverse_of_less_product, less_times, product, times
 from cellfmu.cell.physics.work import Cell
 from numba_lanes import Lanes, clamp, kernel, look_up, minimum
-
 
 _DEPLETED = 0.05  # of the initial concentration
 

@@ -7,14 +7,14 @@ from numba_lanes import Lanes, Record, Row, kernel, record_at
 
 
 class Particle(Record):
-    current: Lanes  # of intercalation in the last step, anodic positive
+    current: Lanes  # of intercalation, mean over the last step, anodic positive
     mean: Lanes  # stoichiometry
     profile: Annotated[Row[Lanes], 0]  # the modes of surface − mean, or the stoichiometry at each shell
 
 
 class Volume(Record):
     concentration: Lanes  # of the electrolyte
-    anion_outflow: Lanes  # in the last step; a first guess for the next
+    anion_outflow: Lanes  # mean over the last step
 
 
 class WindowEnd(Record):
@@ -28,6 +28,7 @@ class CellState(Record):
     """The particles and the aging mechanisms' states follow the volumes."""
 
     current: Lanes  # A
+    mean_current: Lanes  # over the last step
     voltage: Lanes
     charge: Lanes  # above SOC 0, C per m² of plate like the three below
     capacity: Lanes

@@ -1,6 +1,8 @@
 """One step of a cell, in the order that the pack calls it:
 
-    prepare;  linearise, (the pack shares out the current), take_current;  improve and again until it holds;  finish
+    prepare
+    linearise, (the pack shares out the current), take_current; improve the guesses and repeat as needed
+    finish
 
 Nothing is written to the old state, so a step can be tried and thrown away.
 """
@@ -10,7 +12,7 @@ from cellfmu.cell.physics.aging import advance_aging, impose_aging, start_aging
 from cellfmu.cell.physics.constants import Material
 from cellfmu.cell.physics.heat import heat_generation
 from cellfmu.cell.physics.particles import advance_particles, prepare_particles, start_particles
-from cellfmu.cell.physics.sandwich import linearise_faces, solve_fluxes, terminal_line, prepare_faces
+from cellfmu.cell.physics.sandwich import linearise_faces, prepare_faces, solve_fluxes, terminal_line
 from cellfmu.cell.physics.volumes import (
     advance_electrolyte,
     guess_concentrations,
@@ -22,9 +24,10 @@ from cellfmu.cell.physics.volumes import (
     take_reactions,
 )
 from cellfmu.cell.physics.window import Inventory, advance_window, electrode_capacity, start_window
-from cellfmu.cell.physics.work import Cell
+from cellfmu.cell.physics.work import Cell, step_mean
 from numba_lanes import Lanes, clamp, kernel, minimum
 
+END_OF_LIFE_HEALTH = 0.5
 _COLDEST, _HOTTEST = 200.0, 500.0  # K; properties are held beyond
 
 
@@ -45,7 +48,7 @@ def _inventory(cell: Cell, negative_lithium: Lanes, positive_lithium: Lanes) -> 
 
 
 @kernel
-def start(cell: Cell, soc: float) -> None:
+def start(cell: Cell, soc: float, soh: float) -> None:
     """Make `cell.new` a fresh cell at rest."""
     model, state = cell.model, cell.new
     negative, positive = (
@@ -75,7 +78,7 @@ def prepare(cell: Cell, current: Lanes) -> None:
     cell.inverse_area = 1.0 / cell.area
     cell.current_density = current * cell.inverse_area
     cell.series_resistance = 0.0
-    extra = (current - cell.old.current) * cell.inverse_area
+    extra = (current - cell.old.mean_current) * cell.inverse_area
     prepare_electrolyte(cell)
     impose_aging(cell)
     for electrode, diffusion, extra_current in (
@@ -128,12 +131,17 @@ def _lowest_anode_potential(cell: Cell) -> Lanes:
 def finish(cell: Cell) -> None:
     """Complete `cell.new`, and find the heat and the wear."""
     model = cell.model
+    cell.new.mean_current = step_mean(cell, cell.new.current, cell.old.mean_current)
     cell.side_power = 0.0
-    cell.wear.lost_lithium = cell.wear.film_thickness = cell.wear.added_resistance = cell.wear.progress = 0.0
+    cell.wear.lost_lithium = cell.wear.added_resistance = cell.wear.progress = 0.0
+    cell.wear.life_left = 1.0
     advance_aging(cell)
     advance_electrolyte(cell)
     negative_lithium = advance_particles(cell, model.negative, cell.negative)
     positive_lithium = advance_particles(cell, model.positive, cell.positive)
     advance_window(cell, _inventory(cell, negative_lithium, positive_lithium))
+    cell.wear.life_left = minimum(
+        cell.wear.life_left, cell.new.capacity - END_OF_LIFE_HEALTH * cell.new.fresh_capacity
+    )
     cell.heat = heat_generation(cell)
     cell.anode_potential = _lowest_anode_potential(cell)

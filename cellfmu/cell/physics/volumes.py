@@ -9,7 +9,7 @@ from cellfmu.cell.parameters import FARADAY
 from cellfmu.cell.physics.constants import Electrode, Layer
 from cellfmu.cell.physics.kinetics import improve_guess, inverse_exchange, linearise_reaction, reaction_error
 from cellfmu.cell.physics.state import particle_of
-from cellfmu.cell.physics.work import Balance, Cell, Site, arrhenius
+from cellfmu.cell.physics.work import Balance, Cell, Site, arrhenius, step_mean
 from numba_lanes import Lanes, clamp, kernel, log, look_up, maximum
 
 
@@ -24,7 +24,9 @@ def prepare_electrolyte(cell: Cell) -> None:
         salt_gain = cell.duration * per_charge / layer.pore_volume
         for k in range(layer.first, layer.end):
             site = cell.sites[k]
-            site.salt_gain = salt_gain
+            old = cell.old.volumes[k]
+            site.free_concentration = old.concentration - salt_gain * cell.memory * old.anion_outflow
+            site.salt_gain = salt_gain * (1.0 - cell.memory)
             site.ionic_path = layer.ionic_path * conduction
             site.diffusion_resistance = layer.ionic_path * diffusion
             site.film_resistance = 0.0
@@ -51,7 +53,7 @@ def guess_concentrations(cell: Cell, layer: Layer, extra_current: Lanes) -> None
     lowest = cell.model.electrolyte.lowest_concentration
     for k in range(layer.first, layer.end):
         old, site = cell.old.volumes[k], cell.sites[k]
-        expected = old.concentration - site.salt_gain * (old.anion_outflow - extra_current)
+        expected = site.free_concentration - site.salt_gain * (old.anion_outflow - extra_current)
         start = maximum(old.concentration, 2.0 * lowest)
         site.concentration_guess = clamp(expected, 0.5 * start, 1.5 * start)
 
@@ -60,7 +62,7 @@ def guess_concentrations(cell: Cell, layer: Layer, extra_current: Lanes) -> None
 def _set_balance(cell: Cell, k: int, potential: Lanes, slope: Lanes, impedance: Lanes) -> None:
     """`potential` holds with no outflow at the guessed concentration, and has `slope` in that."""
     site = cell.sites[k]
-    behind = cell.old.volumes[k].concentration - site.concentration_guess
+    behind = site.free_concentration - site.concentration_guess
     integral, diffusivity = look_up(cell.model.electrolyte.diffusion_potential, site.concentration_guess)
     site.balance = Balance(
         behind,
@@ -114,7 +116,7 @@ def take_fluxes(cell: Cell) -> Lanes:
         right.face_current = right_current
         site.current = right_current - current
         site.anion_outflow = right_anions - anions
-        site.concentration = cell.old.volumes[k].concentration - site.salt_gain * site.anion_outflow
+        site.concentration = site.free_concentration - site.salt_gain * site.anion_outflow
         change = (_next_concentration(cell, site) - site.concentration_guess) * site.inverse_concentration
         error += change * change
         current, anions = right_current, right_anions
@@ -153,4 +155,6 @@ def improve_guesses(cell: Cell) -> None:
 def advance_electrolyte(cell: Cell) -> None:
     for k in range(cell.model.volumes):
         cell.new.volumes[k].concentration = cell.sites[k].concentration
-        cell.new.volumes[k].anion_outflow = cell.sites[k].anion_outflow
+        cell.new.volumes[k].anion_outflow = step_mean(
+            cell, cell.sites[k].anion_outflow, cell.old.volumes[k].anion_outflow
+        )

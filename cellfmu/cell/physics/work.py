@@ -3,7 +3,7 @@
 from typing import Annotated, NamedTuple
 
 from cellfmu.cell.physics.blocks import Block, Flux
-from cellfmu.cell.physics.constants import MODES, CellModel
+from cellfmu.cell.physics.constants import MODES, MOST_REPORTS, CellModel
 from cellfmu.cell.physics.state import CellState
 from numba_lanes import POINTER, Lanes, Record, Row, exp, kernel
 
@@ -43,6 +43,7 @@ class Site(Record):
     face_current: Lanes  # ionic, in the last iteration
     face_resistivity: Lanes
     drop_slope: Lanes  # of the ohmic drop over the face, in either neighbour's concentration
+    free_concentration: Lanes  # at the step's end, with no net outflow then
     salt_gain: Lanes  # fall of concentration per unit anion outflow
     ionic_path: Lanes
     diffusion_resistance: Lanes
@@ -65,16 +66,18 @@ class Diffusion(Record):
     """What the step does to each mode of an electrode's particles."""
 
     decay: Annotated[Row[Lanes], MODES]
-    gain: Annotated[Row[Lanes], MODES]
+    gain: Annotated[Row[Lanes], MODES]  # on the current at the step's end
+    memory_gain: Annotated[Row[Lanes], MODES]  # on the last step's mean current
 
 
 class Wear(Record):
     """What the aging mechanisms add up to at the step's end."""
 
     lost_lithium: Lanes  # C per m² of plate
-    film_thickness: Lanes  # mean
+    life_left: Lanes  # negative at the end of life
     added_resistance: Lanes  # Ω m²
     progress: Lanes  # of this step; above 1 the step was too long to follow it
+    reports: Annotated[Row[Lanes], MOST_REPORTS]
 
 
 class Cell(Record):
@@ -83,6 +86,7 @@ class Cell(Record):
     new: Annotated[CellState, POINTER]
     # Set by the caller
     duration: float
+    memory: float  # see `step_mean`
     vibration: float  # amplitude × frequency²
     temperature: Lanes
     area: Lanes  # of the plates
@@ -109,3 +113,13 @@ class Cell(Record):
 def arrhenius(cell: Cell, activation: float) -> Lanes:
     """Liu 2014 eq. 25."""
     return exp(-activation * cell.coldness)
+
+
+@kernel
+def step_mean(cell: Cell, at_end: Lanes, last_mean: Lanes) -> Lanes:
+    """The mean of a flow over the step.
+
+    With no memory the flow is constant (backward Euler); otherwise it continues the trend from the last
+    step (BDF2). Every flow is averaged alike, so the means balance as the values at the end do.
+    """
+    return at_end + cell.memory * (last_mean - at_end)

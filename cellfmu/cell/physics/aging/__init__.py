@@ -5,7 +5,8 @@ A mechanism is a module named like its field in `Cell`, with two records, `Const
     describe(cell, constants)            fills the constants, and returns the length of the state's last row
     start(cell, constants, new)          makes the fresh state
     impose(cell, constants, old)         adds its effects to the cell before a step is solved
-    advance(cell, constants, old, new)   ages by the solved step, and adds to `cell.wear`
+    advance(cell, constants, old, new, reports)
+                                         ages by the solved step, adds to `cell.wear` and writes its `REPORTS`
 
 A mechanism that a cell lacks takes neither time nor memory.
 """
@@ -14,10 +15,13 @@ from collections.abc import Callable
 from types import ModuleType
 
 from cellfmu.cell.physics.aging import sei, vibration
+from cellfmu.cell.physics.aging.report import Report
 from cellfmu.cell.physics.work import Cell
-from numba_lanes import kernel, record_at
+from numba_lanes import WIDTH, kernel, lanes_at, record_at
 
 MECHANISMS: tuple[ModuleType, ...] = (sei, vibration)
+
+REPORTS: tuple[Report, ...] = tuple(report for module in MECHANISMS for report in module.REPORTS)
 
 _Hook = Callable[[Cell], None]
 
@@ -32,6 +36,7 @@ def _followed_by(earlier: tuple[_Hook, _Hook, _Hook], index: int) -> tuple[_Hook
     module = MECHANISMS[index]
     constants, state = module.Constants, module.State
     start, impose, advance = module.start, module.impose, module.advance
+    first_report = WIDTH * sum(len(each.REPORTS) for each in MECHANISMS[:index])
 
     @kernel
     def start_all(cell: Cell) -> None:
@@ -60,7 +65,13 @@ def _followed_by(earlier: tuple[_Hook, _Hook, _Hook], index: int) -> tuple[_Hook
                 record_at(state, cell.old, place.state_offset),
                 record_at(state, cell.new, place.state_offset),
             )
-            advance(cell, record_at(constants, place.constants, 0), old, new)
+            advance(
+                cell,
+                record_at(constants, place.constants, 0),
+                old,
+                new,
+                lanes_at(cell.wear.reports, first_report),
+            )
 
     return start_all, impose_all, advance_all
 

@@ -10,8 +10,14 @@ from typing import Annotated, Any
 
 from cellfmu.cell import parameters
 from cellfmu.cell.parameters import FARADAY, GAS_CONSTANT
-from cellfmu.cell.physics.work import Cell, arrhenius
+from cellfmu.cell.physics.aging.report import Report
+from cellfmu.cell.physics.work import Cell, arrhenius, step_mean
 from numba_lanes import Lanes, Record, Row, exp, kernel, maximum
+
+REPORTS = (
+    Report("sei_thickness", "m", "Mean thickness of the SEI film"),
+    Report("lithium_loss_sei", "1", "Share of the initial lithium that is bound in the SEI"),
+)
 
 _SOLVENT_POTENTIAL = 0.4  # V; sets the reaction's heat
 _LARGEST_GROWTH = 0.02  # of the thickness, in one step
@@ -32,7 +38,7 @@ class Constants(Record):
 
 class Film(Record):
     thickness: Lanes
-    current: Lanes  # per m² of plate
+    current: Lanes  # per m² of plate, mean over the last step
 
 
 class State(Record):
@@ -72,7 +78,7 @@ def impose(cell: Cell, sei: Constants, old: State) -> None:
 
 
 @kernel
-def advance(cell: Cell, sei: Constants, old: State, new: State) -> None:
+def advance(cell: Cell, sei: Constants, old: State, new: State, reports: Row[Lanes]) -> None:
     negative = cell.model.negative
     area, count = negative.material.area, negative.layer.end
     steepness = sei.transfer_coefficient / cell.thermal_voltage
@@ -82,24 +88,24 @@ def advance(cell: Cell, sei: Constants, old: State, new: State) -> None:
     total_current, total_thickness = 0.0, 0.0
     for k in range(count):
         site, film = cell.sites[k], old.films[k]
-        midway = film.thickness + 0.5 * growth_per_current * film.current
+        thickness = film.thickness + growth_per_current * film.current
         barrier = exp(steepness * (site.potential - sei.potential) + sei.rate_activation * cell.coldness)
         current = (
             -(area * sei.solvent_charge)
             * cell.aging_factor
-            / (barrier * per_rate_constant + midway * film_resistivity)
+            / (barrier * per_rate_constant + thickness * film_resistivity)
         )
         site.side_current += current - film.current
-        new.films[k].current = current
-        new.films[k].thickness = film.thickness + growth_per_current * current
-        total_current += current
+        new.films[k].current = mean_current = step_mean(cell, current, film.current)
+        new.films[k].thickness = film.thickness + growth_per_current * mean_current
+        total_current += mean_current
         total_thickness += new.films[k].thickness
 
     wear, thickness = cell.wear, total_thickness * (1.0 / count)
     new.lost_lithium = old.lost_lithium - total_current * cell.duration
     cell.side_power += total_current * _SOLVENT_POTENTIAL
     wear.lost_lithium += new.lost_lithium
-    wear.film_thickness = thickness
+    reports[0], reports[1] = thickness, new.lost_lithium / cell.old.fresh_lithium
     wear.added_resistance += (thickness - sei.initial_thickness) * (sei.resistivity / (area * count))
     growth = growth_per_current * total_current / maximum(total_thickness, 1e-10)
     wear.progress = maximum(wear.progress, growth * (1 / _LARGEST_GROWTH))

@@ -6,8 +6,11 @@ Kamal 2018 eq. 39 holds no time, so it is read as a rate:  dR/dt = R_fresh k_v Ã
 from typing import Any
 
 from cellfmu.cell import parameters
+from cellfmu.cell.physics.aging.report import Report
 from cellfmu.cell.physics.work import Cell
-from numba_lanes import Lanes, Record, kernel, maximum
+from numba_lanes import Lanes, Record, Row, kernel, maximum
+
+REPORTS = (Report("resistance_growth_vibration", "1", "The part of resistance_growth that vibration caused"),)
 
 
 class Constants(Record):
@@ -35,9 +38,10 @@ def impose(cell: Cell, vibration: Constants, old: State) -> None:
 
 
 @kernel
-def advance(cell: Cell, vibration: Constants, old: State, new: State) -> None:
+def advance(cell: Cell, vibration: Constants, old: State, new: State, reports: Row[Lanes]) -> None:
     fresh = cell.model.dc_resistance * cell.model.plate_area
     damage = vibration.damage_coefficient * cell.vibration * cell.duration * cell.aging_factor
     new.resistance = old.resistance + fresh * damage
+    reports[0] = new.resistance * (1.0 / fresh)
     cell.wear.added_resistance += new.resistance
     cell.wear.progress = maximum(cell.wear.progress, damage * 100.0)
