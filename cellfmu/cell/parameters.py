@@ -55,6 +55,8 @@ class Thermal:
     surface_area: float  # m²
     heat_transfer_coefficient: float = 10.0  # W/(m² K)
     emissivity: float = 0.0
+    conductivity: float | None = None  # W/(m K), across the layers
+    thickness: float | None = None  # of the stack, between its cooled faces
 
 
 @dataclass(frozen=True, kw_only=True)

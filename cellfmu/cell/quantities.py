@@ -82,6 +82,8 @@ _QUANTITIES: dict[type, dict[str, Quantity]] = {
         "surface_area": Quantity("m²", 1e-8, 1e4),
         "heat_transfer_coefficient": Quantity("W/(m² K)", 0.0, 1e6),
         "emissivity": FRACTION,
+        "conductivity": Quantity("W/(m K)", 1e-3, 1e4),
+        "thickness": Quantity("m", 1e-5, 1.0),
     },
     Sei: {
         "rate_constant": Quantity("m/s", 1e-30, 1.0),
