@@ -9,11 +9,13 @@ if TYPE_CHECKING:
     from cellfmu.battery.variables import Status as Status
     from cellfmu.errors import InputError as InputError
     from cellfmu.fmi.build import build_fmu as build_fmu
+    from cellfmu.fmi.slave import PackSlave as PackSlave
 
 # Imported on first use, so that the command line starts at once.
 _HOMES = {
     "Battery": "battery.battery",
     "InputError": "errors",
+    "PackSlave": "fmi.slave",
     "Status": "battery.variables",
     "build_fmu": "fmi.build",
     "load_design": "battery.pack_file",

@@ -4,7 +4,7 @@ import sys
 
 from pythonfmu import Boolean, Fmi2Causality, Real
 
-from cellfmu.fmi.slave import PackSlave
+from cellfmu import PackSlave
 
 
 class FusedPack(PackSlave):

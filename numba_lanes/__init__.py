@@ -8,6 +8,7 @@ from numba_lanes.functions import asinh, clamp, exp, log
 from numba_lanes.layout import POINTER, WIDTH, Lanes, Record, Row, dtype_of, size_of, view
 from numba_lanes.primitives import (
     all_lanes,
+    as_lanes,
     floats_at,
     kernel,
     lane_max,
@@ -31,6 +32,7 @@ __all__ = [
     "Row",
     "Table",
     "all_lanes",
+    "as_lanes",
     "asinh",
     "clamp",
     "dtype_of",

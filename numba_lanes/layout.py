@@ -80,6 +80,8 @@ def size_of(element: Any, last_row_length: int = 0) -> int:
         return 1
     if element is Lanes:
         return WIDTH
+    if not fields_of(element):
+        return 0
     *_, last = fields_of(element).values()
     end = _end(last) + (last_row_length and last_row_length * size_of(last.element))
     return end + -end % _alignment(element)
@@ -139,4 +141,6 @@ class _View:
 def view(record: type, doubles: Any, offset: float = 0) -> Any:
     """A record inside a numpy array of doubles, with its fields as attributes."""
     start = int(offset)
+    if not size_of(record):
+        return None
     return _View(doubles[start : start + size_of(record)].view(dtype_of(record)).reshape(()))

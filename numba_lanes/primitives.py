@@ -18,6 +18,11 @@ def kernel(function: F) -> F:
     return function
 
 
+def as_lanes(x: float) -> Lanes:
+    """For tuples, whose items must all be `Lanes`."""
+    return x
+
+
 def select(condition: bool, if_true: Lanes, if_false: Lanes) -> Lanes:
     return if_true if condition else if_false
 

@@ -86,7 +86,8 @@ def _part(cell: Cell, name: str, fields: Mapping[str, str]) -> tuple[dict[str, A
     values: dict[str, Any] = {}
     holds: dict[str, float] = {}
     for key, field in fields.items():
-        value = getattr(getattr(cell, name), field)
+        if (value := getattr(getattr(cell, name), field)) is None:
+            continue
         x = grid if name == "electrolyte" else STOICHIOMETRIES
         if isinstance(value, Held) and name in keys.SECTIONS:
             low, high = max(value.low, -1e99), min(value.high, 1e99)  # JSON has no infinity

@@ -7,13 +7,15 @@ from typing import Any
 import numpy as np
 
 from cellfmu.cell import tabulate
-from cellfmu.cell.parameters import FARADAY, GAS_CONSTANT, Cell, Electrode, Layer
+from cellfmu.cell.blend import equilibrium
+from cellfmu.cell.parameters import FARADAY, GAS_CONSTANT, Cell, Layer, Material
 from cellfmu.cell.physics import work
 from cellfmu.cell.physics.aging import MECHANISMS
-from cellfmu.cell.physics.constants import EDGE, MODES
+from cellfmu.cell.physics.constants import EDGE, MODES, MOST_MATERIALS
 from cellfmu.cell.physics.particle_shells import SHARED_ROWS
 from cellfmu.cell.physics.state import CellState, Particle, Volume
 from cellfmu.cell.sphere import shell_mesh, surface_modes
+from cellfmu.errors import InputError
 from numba_lanes import WIDTH, size_of, view
 
 
@@ -39,11 +41,11 @@ def discretise(cell: Cell, mesh: Mesh, model: Any) -> None:
     _describe_layer(model.positive.layer, cell.positive, volumes - mesh.positive, mesh.positive)
     _describe_faces(model, cell, mesh)
     _describe_sphere(model, mesh.shells)
-    _describe_material(model, model.negative.material, cell, cell.negative, mesh.negative)
-    _describe_material(model, model.positive.material, cell, cell.positive, mesh.positive)
-    _describe_window(model, cell)
-    _describe_electrolyte(model.electrolyte, cell)
-    _describe_aging(model, cell, mesh)
+    tables = tabulate.Tables(model)
+    _describe_electrode(model, tables, cell, "negative")
+    _describe_electrode(model, tables, cell, "positive")
+    _describe_electrolyte(model.electrolyte, tables, cell)
+    _describe_mechanisms(model, cell)
 
 
 def _describe_layer(record: Any, layer: Layer, first: int, count: int) -> None:
@@ -79,58 +81,83 @@ def _describe_sphere(model: Any, shells: int) -> None:
     record.outer_mass, record.outer_conductance = mesh.outer_mass, mesh.outer_conductance
 
 
-def _describe_material(model: Any, record: Any, cell: Cell, electrode: Electrode, count: int) -> None:
-    record.area = electrode.surface_area_density * electrode.thickness / count
-    record.charge = electrode.charge_density / count
-    record.exchange_current = (
-        2
-        * FARADAY
-        * electrode.rate_constant
-        * record.area
-        / math.sqrt(cell.electrolyte.initial_concentration)
-    )
-    record.reaction_activation = electrode.rate_activation_energy / GAS_CONSTANT
-    record.diffusion_activation = electrode.diffusivity_activation_energy / GAS_CONSTANT
-    rates, entropic = tabulate.diffusion_rates(electrode), tabulate.entropic_values(electrode)
-    tabulate.fill(record.ocp, tabulate.ocp_values(electrode))
-    tabulate.fill(record.entropic_coefficient, entropic)
-    tabulate.fill(record.diffusion_potential, tabulate.integral(rates))
-    record.has_entropy = entropic.any()
-    record.has_shells = np.ptp(rates) > 1e-9 * rates[0]
-    record.diffusion_rate = rates[0]
+def _describe_electrode(model: Any, tables: tabulate.Tables, cell: Cell, name: str) -> None:
+    electrode, record = getattr(cell, name), getattr(model, name)
+    materials, count = electrode.materials, int(record.layer.end - record.layer.first)
+    if len(materials) > MOST_MATERIALS:
+        raise InputError(
+            f"the {name} electrode blends {len(materials)} materials; the limit is {MOST_MATERIALS}"
+        )
+    record.material_count = len(materials)
+    record.charge = electrode.charge_density
+    charges = [electrode.charge_density_of(each) for each in materials]
+    limits = [(each.minimum_stoichiometry, each.maximum_stoichiometry) for each in materials]
+    low, high = np.clip(np.average(limits, axis=0, weights=charges), EDGE, 1 - EDGE)
+    record.empty_stoichiometry, record.full_stoichiometry = (low, high) if name == "negative" else (high, low)
 
-    record.particle_offset = model.state_size
-    record.particle_size = size_of(Particle) + WIDTH * (model.shells if record.has_shells else MODES)
+    for index, material in enumerate(materials):
+        part = record.materials[index]
+        part.area = material.surface_area_density * electrode.thickness / count
+        part.charge = charges[index] / count
+        record.area += part.area
+        _describe_material(part, tables, material, cell.electrolyte.initial_concentration)
+        _place_particles(model, part, count)
+    record.ocp = record.materials[0].ocp
+    if electrode.blend:
+        model.has_branches = True
+        ocp, stoichiometries = equilibrium([tabulate.ocp_values(each) for each in materials], charges)
+        record.ocp = tables.add(ocp)
+        for index, values in enumerate(stoichiometries):
+            record.materials[index].stoichiometry_at_rest = tables.add(values)
+
+
+def _describe_material(record: Any, tables: tabulate.Tables, material: Material, salt: float) -> None:
+    record.exchange_current = 2 * FARADAY * material.rate_constant * record.area / math.sqrt(salt)
+    record.reaction_activation = material.rate_activation_energy / GAS_CONSTANT
+    record.inverse_rate_factor = tables.add_inverse(material.rate_factor)
+    record.ocp = tables.add(tabulate.ocp_values(material))
+    entropic = tabulate.bounded_values(material.entropic_coefficient, 0.02)
+    record.entropic_coefficient = tables.add(entropic) if entropic.any() else -1
+    record.stoichiometry_at_rest = record.half_gap = -1
+    if hysteresis := material.hysteresis:
+        record.half_gap = tables.add(tabulate.bounded_values(hysteresis.half_gap, 1.0))
+        record.hysteresis_decay, record.initial_hysteresis = (
+            hysteresis.decay_constant,
+            hysteresis.initial_state,
+        )
+
+    rates = tabulate.positive_values(material.diffusivity) / material.particle_radius**2
+    record.diffusion_activation = material.diffusivity_activation_energy / GAS_CONSTANT
+    record.diffusion_rate = rates[0]
+    record.has_shells = np.ptp(rates) > 1e-9 * rates[0]
+    record.diffusion_potential = tables.add(tabulate.integral(rates)) if record.has_shells else -1
+
+
+def _place_particles(model: Any, record: Any, count: int) -> None:
+    terms = (model.shells if record.has_shells else MODES) + (record.half_gap >= 0)
+    record.particle_offset, record.particle_size = model.state_size, size_of(Particle, int(terms))
     model.state_size += count * record.particle_size
+    record.work_offset = model.work_size
+    model.work_size += size_of(work.Particles, count)
     if record.has_shells:
         record.response_offset = model.work_size
         model.work_size += (SHARED_ROWS + count) * model.shells * WIDTH
 
 
-def _describe_window(model: Any, cell: Cell) -> None:
-    def limits(electrode: Electrode) -> Any:
-        return np.clip([electrode.minimum_stoichiometry, electrode.maximum_stoichiometry], EDGE, 1 - EDGE)
-
-    negative, positive = model.negative.material, model.positive.material
-    negative.empty_stoichiometry, negative.full_stoichiometry = limits(cell.negative)
-    positive.full_stoichiometry, positive.empty_stoichiometry = limits(cell.positive)
-
-
-def _describe_electrolyte(record: Any, cell: Cell) -> None:
+def _describe_electrolyte(record: Any, tables: tabulate.Tables, cell: Cell) -> None:
     electrolyte = cell.electrolyte
     record.initial_concentration = electrolyte.initial_concentration
     record.lowest_concentration = 1e-4 * electrolyte.initial_concentration
     record.anion_transference = 1 - electrolyte.transference_number
     record.conduction_activation = electrolyte.conductivity_activation_energy / GAS_CONSTANT
     record.diffusion_activation = electrolyte.diffusivity_activation_energy / GAS_CONSTANT
-    tabulate.fill_electrolyte_tables(record, electrolyte)
+    tabulate.fill_electrolyte_tables(record, tables, electrolyte)
 
 
-def _describe_aging(model: Any, cell: Cell, mesh: Mesh) -> None:
+def _describe_mechanisms(model: Any, cell: Cell) -> None:
     for place, mechanism in zip(model.mechanisms, MECHANISMS, strict=False):
-        if getattr(cell, mechanism.__name__.rpartition(".")[2]) is None:
-            continue
-        place.is_on = model.ages = True
-        place.state_offset = model.state_size
-        length = mechanism.describe(cell, view(mechanism.Constants, place.constants), mesh.negative)
-        model.state_size += size_of(mechanism.State, length)
+        name = mechanism.__name__.rpartition(".")[2]
+        if getattr(cell, name) is not None if hasattr(cell, name) else mechanism.is_wanted(model):
+            place.is_on = model.ages = True
+            place.state_offset = model.state_size
+            model.state_size += mechanism.describe(cell, model, view(mechanism.Constants, place.constants))

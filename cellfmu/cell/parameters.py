@@ -3,6 +3,20 @@
 from dataclasses import dataclass, field
 
 from cellfmu.cell.curves import Constant, Curve
+from cellfmu.cell.mechanisms import (
+    Calendar,
+    Contact,
+    Deposit,
+    Dissolution,
+    DoubleLayer,
+    ElectrolyteLoss,
+    Fracture,
+    Isolation,
+    Plating,
+    Sei,
+    Stress,
+    Vibration,
+)
 
 FARADAY = 96485.33212  # C/mol
 GAS_CONSTANT = 8.314462618  # J/(mol K)
@@ -18,25 +32,55 @@ class Layer:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Electrode(Layer):
-    conductivity: float  # effective, S/m
+class Hysteresis:
+    """U = ocp + h × half_gap, where h tends to 1 as lithium leaves and to −1 as it enters."""
+
+    half_gap: Curve  # V, of stoichiometry
+    decay_constant: float  # γ: h relaxes by γ/2 for each unit of stoichiometry moved
+    initial_state: float = 0.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Material:
+    """The particles of one active material."""
+
     particle_radius: float
     surface_area_density: float  # 3 ε_s / R, 1/m
     maximum_concentration: float
     minimum_stoichiometry: float  # the negative's at SOC 0, the positive's at SOC 1
     maximum_stoichiometry: float
-    ocp: Curve  # V, of stoichiometry
+    ocp: Curve  # V, of stoichiometry; midway between the branches where there is hysteresis
     entropic_coefficient: Curve = field(default=Constant(0.0))  # V/K, of stoichiometry
     diffusivity: Curve  # m²/s, of stoichiometry
     diffusivity_activation_energy: float = 0.0
     rate_constant: float  # mol/(m² s): i₀ = F k sqrt(c_e/c_e0 θ (1 − θ))
     rate_activation_energy: float = 0.0
+    rate_factor: Curve | None = None  # multiplies k; of the surface's stoichiometry
+    hysteresis: Hysteresis | None = None
+
+    @property
+    def active_fraction(self) -> float:
+        return self.surface_area_density * self.particle_radius / 3
+
+
+@dataclass(frozen=True, kw_only=True)
+class Electrode(Material, Layer):
+    """A layer, and its only or first active material."""
+
+    conductivity: float  # effective, S/m
+    blend: tuple[Material, ...] = ()  # further materials
+
+    @property
+    def materials(self) -> tuple[Material, ...]:
+        return (self, *self.blend)
+
+    def charge_density_of(self, material: Material) -> float:
+        """Charge between stoichiometry 0 and 1, in C per m² of plate."""
+        return FARADAY * material.maximum_concentration * material.active_fraction * self.thickness
 
     @property
     def charge_density(self) -> float:
-        """Charge between stoichiometry 0 and 1, in C per m² of plate."""
-        active_fraction = self.surface_area_density * self.particle_radius / 3
-        return FARADAY * self.maximum_concentration * active_fraction * self.thickness
+        return sum(map(self.charge_density_of, self.materials))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -47,6 +91,9 @@ class Electrolyte:
     conductivity_activation_energy: float = 0.0
     diffusivity: Curve  # m²/s, of concentration
     diffusivity_activation_energy: float = 0.0
+    # Further factors, of temperature, for what Arrhenius' law does not describe
+    conductivity_factor: Curve | None = None
+    diffusivity_factor: Curve | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -57,33 +104,6 @@ class Thermal:
     emissivity: float = 0.0
     conductivity: float | None = None  # W/(m K), across the layers
     thickness: float | None = None  # of the stack, between its cooled faces
-
-
-@dataclass(frozen=True, kw_only=True)
-class Sei:
-    """Solvent diffuses through the film and is reduced beneath it (Liu 2014 eq. 13, 18-20).
-
-    i_sei = −F k c_i exp(−α F (ψ − U_sei)/RT), with two electrons and two lithium per formula unit.
-    """
-
-    rate_constant: float  # k, m/s
-    rate_activation_energy: float = 0.0
-    transfer_coefficient: float = 0.5  # α
-    potential: float = 0.4  # U_sei, V
-    solvent_concentration: float  # at the film's outer face, mol/m³
-    solvent_diffusivity: float  # m²/s
-    diffusivity_activation_energy: float = 0.0
-    initial_thickness: float
-    molar_volume: float  # m³/mol
-    conductivity: float  # S/m
-
-
-@dataclass(frozen=True, kw_only=True)
-class Vibration:
-    """Series resistance grows with amplitude × frequency² (Kamal 2018 eq. 39, read as a rate)."""
-
-    # 2.45 % after 150 h at 0.4 mm and 100 Hz
-    damage_coefficient: float = 0.0245 / (4e-4 * 100**2 * 150 * 3600)  # s/m
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -100,7 +120,17 @@ class Cell:
     positive: Electrode
     electrolyte: Electrolyte
     thermal: Thermal
+    contact: Contact | None = None
+    double_layer: DoubleLayer | None = None
     sei: Sei | None = None
+    calendar: Calendar | None = None
+    electrolyte_loss: ElectrolyteLoss | None = None
+    deposit: Deposit | None = None
+    isolation: Isolation | None = None
+    plating: Plating | None = None
+    dissolution: Dissolution | None = None
+    fracture: Fracture | None = None
+    stress: Stress | None = None
     vibration: Vibration | None = None
     initial_soc: float | None = None  # where the cell's file states one
     initial_temperature: float | None = None

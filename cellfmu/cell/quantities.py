@@ -7,9 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from cellfmu.cell import mechanisms
 from cellfmu.cell.curves import Constant, Curve, Table
 from cellfmu.cell.expression import Expression
-from cellfmu.cell.parameters import Cell, Electrode, Electrolyte, Layer, Sei, Thermal, Vibration
+from cellfmu.cell.parameters import Cell, Electrode, Electrolyte, Layer, Material, Thermal
 from cellfmu.documents import located, shown
 from cellfmu.errors import InputError
 
@@ -59,8 +60,8 @@ _QUANTITIES: dict[type, dict[str, Quantity]] = {
         "porosity": Quantity("", 1e-3, 1.0),
         "transport_efficiency": Quantity("", 1e-5, 1.0),
     },
-    Electrode: {
-        "conductivity": Quantity("S/m", 1e-6, 1e16),
+    Electrode: {"conductivity": Quantity("S/m", 1e-6, 1e16)},
+    Material: {
         "particle_radius": Quantity("m", 1e-9, 1e-3),
         "surface_area_density": Quantity("1/m", 1e2, 3e9),
         "maximum_concentration": Quantity("mol/m³", 1e3, 1e6),
@@ -85,7 +86,7 @@ _QUANTITIES: dict[type, dict[str, Quantity]] = {
         "conductivity": Quantity("W/(m K)", 1e-3, 1e4),
         "thickness": Quantity("m", 1e-5, 1.0),
     },
-    Sei: {
+    mechanisms.Sei: {
         "rate_constant": Quantity("m/s", 1e-30, 1.0),
         "transfer_coefficient": Quantity("", 0.0, 2.0),
         "potential": Quantity("V", 0.0, 2.0),
@@ -95,7 +96,43 @@ _QUANTITIES: dict[type, dict[str, Quantity]] = {
         "molar_volume": Quantity("m³/mol", 1e-7, 1e-2),
         "conductivity": Quantity("S/m", 1e-10, 1e6),
     },
-    Vibration: {"damage_coefficient": Quantity("s/m", 0.0, 1.0)},
+    mechanisms.Contact: {"resistance": Quantity("Ω m²", 0.0, 1.0)},
+    mechanisms.DoubleLayer: dict.fromkeys(
+        ("negative_capacitance", "positive_capacitance"), Quantity("F/m²", 0.0, 1e3)
+    ),
+    mechanisms.Calendar: {
+        "rate_constant": Quantity("m/s", 1e-30, 1.0),
+        "solvent_diffusivity": Quantity("m²/s", 1e-30, 1e-8),
+    },
+    mechanisms.ElectrolyteLoss: {
+        "molar_volume": Quantity("m³/mol", 0.0, 1e-2),
+        "molecules_per_electron": Quantity("", 0.0, 10.0),
+        "bruggeman_exponent": Quantity("", 0.0, 5.0),
+    },
+    mechanisms.Deposit: {
+        "molar_volume": Quantity("m³/mol", 0.0, 1.0),
+        "conductivity": Quantity("S/m", 1e-10, 1e6),
+    },
+    mechanisms.Isolation: {"coefficient": Quantity("", 0.0, 1e4)},
+    mechanisms.Plating: {
+        "rate_constant": Quantity("m/s", 0.0, 1e-4),
+        "transfer_coefficient": Quantity("", 0.05, 0.95),
+        "molar_volume": Quantity("m³/mol", 0.0, 1e-2),
+    },
+    mechanisms.Dissolution: {
+        **dict.fromkeys(("negative_rate", "positive_rate"), Quantity("mol/(m² s)", 0.0, 1e-3)),
+        "molar_volume": Quantity("m³/mol", 1e-7, 1e-2),
+        "diffusivity_exponent": Quantity("", 0.01, 10.0),
+    },
+    mechanisms.Fracture: dict.fromkeys(
+        ("negative_fracture", "positive_fracture", "negative_isolation", "positive_isolation"),
+        Quantity("per cycle", 0.0, 0.1),
+    ),
+    mechanisms.Stress: {
+        **dict.fromkeys(("negative_stress", "positive_stress"), Quantity("Pa", -2e10, 2e10)),
+        "potential_coefficient": Quantity("V/Pa", -1e-10, 1e-10),
+    },
+    mechanisms.Vibration: {"damage_coefficient": Quantity("s/m", 0.0, 1.0)},
 }
 
 

@@ -5,18 +5,34 @@ from typing import Any
 import numpy as np
 
 from cellfmu.cell.curves import Array, Curve
-from cellfmu.cell.parameters import Electrode, Electrolyte
-from cellfmu.cell.physics.constants import EDGE, EDGE_SLOPE
+from cellfmu.cell.parameters import Electrolyte, Material
+from cellfmu.cell.physics.constants import EDGE, EDGE_SLOPE, MOST_TABLES
+from cellfmu.errors import InputError
 from numba_lanes import TABLE_INTERVALS
 
 _STOICHIOMETRY = np.linspace(0, 1, TABLE_INTERVALS + 1)
 _CONCENTRATION_RANGE = 6.0  # times the initial concentration
+_TEMPERATURE_RANGE = 512.0  # K
 _TRUSTED_SWING = 2.0  # V beyond the potentials of the stoichiometry window
 
 
-def fill(table: Any, values: Array, span: float = 1.0) -> None:
-    table.intervals_per_unit = TABLE_INTERVALS / span
-    table.values = values
+class Tables:
+    """Hands out the tables of a `CellModel`."""
+
+    def __init__(self, model: Any) -> None:
+        self._model, self._used = model, 0
+
+    def add(self, values: Array, span: float = 1.0) -> int:
+        if self._used == MOST_TABLES:
+            raise InputError(f"the cell needs more than {MOST_TABLES} curves; blend fewer materials")
+        table = self._model.tables[self._used]
+        table.intervals_per_unit, table.values = TABLE_INTERVALS / span, values
+        self._used += 1
+        return self._used - 1
+
+    def add_inverse(self, factor: Curve | None, span: float = 1.0) -> int:
+        """One over a positive factor that a cell may lack."""
+        return -1 if factor is None else self.add(1 / positive_values(factor, span), span)
 
 
 def integral(values: Array) -> Array:
@@ -34,10 +50,10 @@ def _held(values: Array, good: Any) -> Array:
     return np.interp(index, index[good], values[good])
 
 
-def ocp_values(electrode: Electrode) -> Array:
+def ocp_values(material: Material) -> Array:
     """Fitted curves may run wild outside their window; from there they are continued by a straight line."""
-    values = _sample(electrode.ocp, _STOICHIOMETRY)
-    window = (electrode.minimum_stoichiometry, electrode.maximum_stoichiometry)
+    values = _sample(material.ocp, _STOICHIOMETRY)
+    window = (material.minimum_stoichiometry, material.maximum_stoichiometry)
     first, last = (int(np.clip(round(limit * TABLE_INTERVALS), 1, TABLE_INTERVALS - 1)) for limit in window)
     for outward, sign in ((values[first + 1 :: -1], 1.0), (values[last - 1 :], -1.0)):
         wild = np.flatnonzero(~(abs(outward - outward[0]) < _TRUSTED_SWING))
@@ -51,17 +67,17 @@ def ocp_values(electrode: Electrode) -> Array:
     return values
 
 
-def entropic_values(electrode: Electrode) -> Array:
-    values = _sample(electrode.entropic_coefficient, _STOICHIOMETRY)
-    return _held(values, abs(values) < 0.01)
+def bounded_values(curve: Curve, bound: float) -> Array:
+    values = _sample(curve, _STOICHIOMETRY)
+    return _held(values, abs(values) < bound)
 
 
-def diffusion_rates(electrode: Electrode) -> Array:
-    values = _sample(electrode.diffusivity, np.clip(_STOICHIOMETRY, EDGE, 1 - EDGE))
-    return _held(values, np.isfinite(values) & (values > 0)) / electrode.particle_radius**2
+def positive_values(curve: Curve, span: float = 1.0) -> Array:
+    values = _sample(curve, span * np.clip(_STOICHIOMETRY, EDGE, 1 - EDGE))
+    return _held(values, np.isfinite(values) & (values > 0))
 
 
-def fill_electrolyte_tables(record: Any, electrolyte: Electrolyte) -> None:
+def fill_electrolyte_tables(record: Any, tables: Tables, electrolyte: Electrolyte) -> None:
     initial = electrolyte.initial_concentration
     span = _CONCENTRATION_RANGE * initial
     concentration = span * _STOICHIOMETRY
@@ -72,5 +88,7 @@ def fill_electrolyte_tables(record: Any, electrolyte: Electrolyte) -> None:
         typical = _sample(curve, np.array([initial]))[0]
         return np.clip(_held(values, np.isfinite(values)), 1e-3 * typical, 1e3 * typical)
 
-    fill(record.resistivity, 1 / transport(electrolyte.conductivity), span)
-    fill(record.diffusion_potential, span * integral(transport(electrolyte.diffusivity)), span)
+    record.resistivity = tables.add(1 / transport(electrolyte.conductivity), span)
+    record.diffusion_potential = tables.add(span * integral(transport(electrolyte.diffusivity)), span)
+    record.resistivity_factor = tables.add_inverse(electrolyte.conductivity_factor, _TEMPERATURE_RANGE)
+    record.inverse_diffusivity_factor = tables.add_inverse(electrolyte.diffusivity_factor, _TEMPERATURE_RANGE)

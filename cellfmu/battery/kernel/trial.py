@@ -2,8 +2,7 @@
 
 from cellfmu.battery.kernel.memory import Battery, new_batch, old_batch, repeat_last, work_space
 from cellfmu.battery.kernel.tally import clear_tally, count_batch
-from cellfmu.cell.physics.step import finish, linearise, prepare, take_current
-from cellfmu.cell.physics.volumes import improve_guesses
+from cellfmu.cell.physics.step import finish, improve_guesses, linearise, prepare, take_current
 from cellfmu.cell.physics.work import Cell, step_mean
 from numba_lanes import WIDTH, all_lanes, clamp, kernel, lanes_at
 from pack.cooling import STEFAN_BOLTZMANN, temperature_rise

@@ -5,7 +5,8 @@ import math
 from cellfmu.cell.builtin.provenance import BuiltinCell, Origin
 from cellfmu.cell.curves import Constant, Held
 from cellfmu.cell.expression import Expression
-from cellfmu.cell.parameters import FARADAY, Cell, Electrode, Electrolyte, Layer, Sei, Thermal, Vibration
+from cellfmu.cell.mechanisms import Calendar, Sei, Vibration
+from cellfmu.cell.parameters import FARADAY, Cell, Electrode, Electrolyte, Layer, Thermal
 
 _SALT = 1000.0  # mol/m³
 _MOST_SALT = 4000.0  # the polynomials are held above this
@@ -88,6 +89,7 @@ CELL = Cell(
         molar_volume=2 * 9.585e-5,
         conductivity=1 / 2e5,
     ),
+    calendar=Calendar(),
     vibration=Vibration(),
 )
 
@@ -116,7 +118,7 @@ CHEN2020 = BuiltinCell(
         Origin(
             "assumed",
             "O'Kane's growth has no kinetic limit; with these, PyBaMM's defaults, diffusion still limits it",
-            "sei.rate_constant sei.rate_activation_energy sei.transfer_coefficient sei.potential",
+            "sei.rate_* sei.transfer_coefficient sei.potential sei.half_order sei.transient",
         ),
         Origin(
             "printed",

@@ -10,6 +10,8 @@ from numba_lanes import TABLE_INTERVALS, Record, Row, Table
 
 MOST_VOLUMES = 96
 MOST_SHELLS = 64
+MOST_MATERIALS = 4
+MOST_TABLES = 20
 MODES = 5
 MOST_REPORTS = 24
 
@@ -34,7 +36,7 @@ class Shell(Record):
 
 
 class Material(Record):
-    """The active material of an electrode."""
+    """An active material. Its curves are indices into the cell's tables, −1 where it has none."""
 
     area: float  # particle surface
     charge: float  # C between empty and full
@@ -43,15 +45,18 @@ class Material(Record):
     diffusion_activation: float
     diffusion_rate: float  # D/R², where D is constant
     has_shells: bool  # D depends on stoichiometry
-    has_entropy: bool
-    empty_stoichiometry: float  # at SOC 0
-    full_stoichiometry: float
+    hysteresis_decay: float
+    initial_hysteresis: float
     particle_offset: int  # of the first particle in a cell's state
     particle_size: int
-    response_offset: int  # of the shells' response to a unit current in a cell's work space
-    ocp: Table
-    entropic_coefficient: Table
-    diffusion_potential: Table  # ∫D/R² dθ
+    work_offset: int  # of its `Particles` in a cell's work space
+    response_offset: int  # of the shells' response to a unit current
+    ocp: int
+    entropic_coefficient: int
+    diffusion_potential: int  # ∫D/R² dθ
+    inverse_rate_factor: int
+    half_gap: int  # of hysteresis
+    stoichiometry_at_rest: int  # in a blend, of the electrode's
 
 
 class Layer(Record):
@@ -63,7 +68,13 @@ class Layer(Record):
 
 class Electrode(Record):
     layer: Layer
-    material: Material
+    charge: float  # of all its materials and volumes
+    empty_stoichiometry: float  # at SOC 0
+    full_stoichiometry: float
+    ocp: int  # at rest, of the mean stoichiometry of all its materials
+    area: float  # of all its materials
+    material_count: int
+    materials: Annotated[Row[Material], MOST_MATERIALS]
 
 
 class Electrolyte(Record):
@@ -72,8 +83,10 @@ class Electrolyte(Record):
     anion_transference: float  # 1 − t₊
     conduction_activation: float
     diffusion_activation: float
-    resistivity: Table
-    diffusion_potential: Table  # ∫D dc, whose gradient is the diffusive flux
+    resistivity: int  # the cell's table
+    resistivity_factor: int  # of temperature; −1 for none
+    inverse_diffusivity_factor: int
+    diffusion_potential: int  # ∫D dc, whose gradient is the diffusive flux
 
 
 class Face(Record):
@@ -91,7 +104,7 @@ class Mechanism(Record):
 
     is_on: bool
     state_offset: int
-    constants: Annotated[Row[float], 32]
+    constants: Annotated[Row[float], 24]
 
 
 class CellModel(Record):
@@ -102,14 +115,17 @@ class CellModel(Record):
     volumes: int
     shells: int
     solid_resistance: float  # of both electrodes, were all the current in the solid
-    ages: bool
+    ages: bool  # it has a mechanism
+    changes_area: bool  # a mechanism changes the particles' surface or amount
+    has_branches: bool  # some current beside the first material's depends on ψ
     state_size: int
     work_size: int
     modes: Annotated[Row[Mode], MODES]
     shell_mesh: Annotated[Row[Shell], MOST_SHELLS]
     faces: Annotated[Row[Face], MOST_VOLUMES + 1]
-    mechanisms: Annotated[Row[Mechanism], 16]
+    mechanisms: Annotated[Row[Mechanism], 24]
     negative: Electrode
     separator: Layer
     positive: Electrode
     electrolyte: Electrolyte
+    tables: Annotated[Row[Table], MOST_TABLES]

@@ -1,7 +1,7 @@
 """Butler-Volmer intercalation with α = 1/2:  ψ = U(θ) + (2RT/F) asinh(i/2i₀),  i₀ ∝ sqrt(c θ (1 − θ))."""
 
 from cellfmu.cell.physics.constants import EDGE, EDGE_SLOPE, Layer, Material
-from cellfmu.cell.physics.work import Cell, Reaction, arrhenius
+from cellfmu.cell.physics.work import Cell, Reaction, arrhenius, particles_of
 from numba_lanes import Lanes, clamp, kernel, log, look_up, maximum, minimum, select, sqrt
 
 _KINETIC_CURVATURE = 0.025  # V; about RT/F
@@ -19,19 +19,25 @@ def inverse_exchange(cell: Cell, material: Material) -> Lanes:
 @kernel
 def linearise_reaction(cell: Cell, material: Material, reaction: Reaction, concentration: Lanes) -> Lanes:
     """Linearise ψ about the guessed current and `concentration`, whose inverse is returned."""
-    current = reaction.guess
+    tables, current = cell.model.tables, reaction.guess
     surface = reaction.free_surface + reaction.surface_gain * current
-    ocp, ocp_slope = look_up(material.ocp, surface)
+    ocp, ocp_slope = look_up(tables[material.ocp], surface)
     reaction.enthalpy_potential = ocp
-    if material.has_entropy:
-        entropic, _ = look_up(material.entropic_coefficient, surface)
+    if material.entropic_coefficient >= 0:
+        entropic, _ = look_up(tables[material.entropic_coefficient], surface)
         reaction.enthalpy_potential = ocp - cell.model.reference_temperature * entropic
         ocp += (cell.temperature - cell.model.reference_temperature) * entropic
+    if material.half_gap >= 0:
+        half_gap, _ = look_up(tables[material.half_gap], surface)
+        ocp += reaction.hysteresis * half_gap
 
     bounded = clamp(surface, EDGE, 1.0 - EDGE)
     room = bounded * (1.0 - bounded)
     exchange_squared = concentration * room  # (2 i₀)², in the unit that makes this so
     scale = reaction.inverse_exchange
+    if material.inverse_rate_factor >= 0:
+        inverse_factor, _ = look_up(tables[material.inverse_rate_factor], bounded)
+        scale *= inverse_factor
     scaled = abs(current) * scale
     knee = sqrt(scaled * scaled + exchange_squared)
     inverse = 1.0 / (knee * exchange_squared)  # one division serves all four inverses
@@ -84,11 +90,10 @@ def improve_guess(reaction: Reaction) -> None:
 @kernel
 def exchange_current(cell: Cell, layer: Layer) -> Lanes:
     """2 i₀ of a whole electrode in amperes, going by its middle volume."""
-    site = cell.sites[(layer.first + layer.end) // 2]
-    reaction = site.reaction
-    return (
-        (layer.end - layer.first)
-        * cell.area
-        * sqrt(site.concentration_guess / reaction.inverse_room)
-        / reaction.inverse_exchange
-    )
+    electrode = cell.model.negative if layer.first == 0 else cell.model.positive
+    count, total = layer.end - layer.first, 0.0
+    concentration = cell.sites[layer.first + count // 2].concentration_guess
+    for index in range(electrode.material_count):
+        reaction = particles_of(cell, electrode.materials[index]).reactions[count // 2]
+        total += sqrt(concentration / reaction.inverse_room) / reaction.inverse_exchange
+    return count * cell.area * total

@@ -8,12 +8,12 @@ enters as the `shift` of the mean stoichiometry that it would make in the whole 
 
 from cellfmu.cell.physics.constants import MODES
 from cellfmu.cell.physics.state import Particle
-from cellfmu.cell.physics.work import Cell, Diffusion
+from cellfmu.cell.physics.work import Cell, Particles
 from numba_lanes import Lanes, exp, kernel, select
 
 
 @kernel
-def prepare_modes(cell: Cell, diffusion: Diffusion, diffusion_rate: Lanes) -> tuple[Lanes, Lanes]:
+def prepare_modes(cell: Cell, particles: Particles, diffusion_rate: Lanes) -> tuple[Lanes, Lanes]:
     """Returns the surface's gains on the shift at the step's end and on the last step's."""
     surface_gain, memory_gain = 1.0 - cell.memory, cell.memory
     per_time = 1.0 / (diffusion_rate * cell.duration)
@@ -27,29 +27,29 @@ def prepare_modes(cell: Cell, diffusion: Diffusion, diffusion_rate: Lanes) -> tu
             remembered = (
                 select(time < 1e-3, 1.0, 2.0 * (relaxed - decay) * per_time * (1.0 / mode.rate)) * cell.memory
             )
-        diffusion.decay[k] = decay
-        diffusion.gain[k] = mode.weight * (relaxed - remembered)
-        diffusion.memory_gain[k] = mode.weight * remembered
-        surface_gain += diffusion.gain[k]
-        memory_gain += diffusion.memory_gain[k]
+        particles.decay[k] = decay
+        particles.gain[k] = mode.weight * (relaxed - remembered)
+        particles.memory_gain[k] = mode.weight * remembered
+        surface_gain += particles.gain[k]
+        memory_gain += particles.memory_gain[k]
     return surface_gain, memory_gain
 
 
 @kernel
-def surface_after_rest(diffusion: Diffusion, particle: Particle) -> Lanes:
+def surface_after_rest(particles: Particles, particle: Particle) -> Lanes:
     surface = particle.mean
     for k in range(MODES):
-        surface += diffusion.decay[k] * particle.profile[k]
+        surface += particles.decay[k] * particle.profile[k]
     return surface
 
 
 @kernel
 def advance_modes(
-    diffusion: Diffusion, old: Particle, new: Particle, shift: Lanes, last_shift: Lanes
+    particles: Particles, old: Particle, new: Particle, shift: Lanes, last_shift: Lanes
 ) -> None:
     for k in range(MODES):
         new.profile[k] = (
-            diffusion.decay[k] * old.profile[k]
-            + diffusion.gain[k] * shift
-            + diffusion.memory_gain[k] * last_shift
+            particles.decay[k] * old.profile[k]
+            + particles.gain[k] * shift
+            + particles.memory_gain[k] * last_shift
         )

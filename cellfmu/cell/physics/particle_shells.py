@@ -10,7 +10,7 @@ import math
 from cellfmu.cell.physics.constants import CellModel, Material
 from cellfmu.cell.physics.state import particle_of
 from cellfmu.cell.physics.work import Cell
-from numba_lanes import WIDTH, Lanes, Row, kernel, lanes_at, look_up, select
+from numba_lanes import WIDTH, Lanes, Row, as_lanes, kernel, lanes_at, look_up, select
 
 _GAMMA = 1 - 1 / math.sqrt(2)
 SHARED_ROWS = 2  # rows of work space that precede the particles' responses
@@ -26,13 +26,14 @@ def _factorise(cell: Cell, material: Material, profile: Row[Lanes], speed: Lanes
     """L D Lᵀ of mass + γ Δt stiffness, with the diffusivity at `profile + drift`."""
     model = cell.model
     inverse_pivots, multipliers = _row(cell, material, 0), _row(cell, material, 1)
+    table = model.tables[material.diffusion_potential]
     scale = speed * (_GAMMA * cell.duration)
     inner = 0.0
-    potential, _ = look_up(material.diffusion_potential, profile[0] + drift)
+    potential, _ = look_up(table, profile[0] + drift)
     for k in range(model.shells - 1):
         shell = model.shell_mesh[k]
         # The mean diffusivity between the two stoichiometries gives the exact steady flux.
-        outer_potential, outer_rate = look_up(material.diffusion_potential, profile[k + 1] + drift)
+        outer_potential, outer_rate = look_up(table, profile[k + 1] + drift)
         rise = profile[k + 1] - profile[k]
         rate = select(abs(rise) > 1e-6, (outer_potential - potential) / rise, outer_rate)
         potential = outer_potential
@@ -81,7 +82,7 @@ def prepare_shells(
         remembered = 2.0 * (1.0 - _GAMMA) * cell.memory if stage == 0 else 0.0
         for values, inflow in (
             (rest, remembered * last_shift),
-            (response, 0.0 * last_shift + (1.0 - remembered)),
+            (response, as_lanes(1.0 - remembered)),
         ):
             _stage(model, inverse_pivots, multipliers, values, _GAMMA * inflow)
         if stage == 0:

@@ -13,7 +13,7 @@ source voltage behind a resistance.
 
 from cellfmu.cell.physics.blocks import Block, Flux, inverse_of_less_product, less_times, product, times
 from cellfmu.cell.physics.work import Cell
-from numba_lanes import Lanes, clamp, kernel, look_up, minimum
+from numba_lanes import Lanes, as_lanes, clamp, kernel, look_up, minimum
 
 _DEPLETED = 0.05  # of the initial concentration
 
@@ -35,10 +35,11 @@ def prepare_faces(cell: Cell) -> None:
 @kernel
 def linearise_faces(cell: Cell) -> None:
     model = cell.model
+    table = model.tables[model.electrolyte.resistivity]
     for face in range(1, model.volumes):
         left, right = cell.sites[face - 1], cell.sites[face]
         concentration = 0.5 * (left.concentration_guess + right.concentration_guess)
-        right.face_resistivity, slope = look_up(model.electrolyte.resistivity, concentration)
+        right.face_resistivity, slope = look_up(table, concentration)
         right.drop_slope = 0.25 * slope * (left.ionic_path + right.ionic_path) * right.face_current
 
 
@@ -75,7 +76,7 @@ def _face_equations(cell: Cell, face: int) -> tuple[Block, Block, Block, Flux]:
 def solve_fluxes(cell: Cell) -> None:
     """Thomas' algorithm on blocks."""
     model = cell.model
-    zero = 0.0 * cell.thermal_voltage
+    zero = as_lanes(0.0)
     nothing = Flux(zero, zero)
     coupling, free, unit = Block(zero, zero, zero, zero), nothing, nothing
     for face in range(1, model.volumes):

@@ -10,6 +10,7 @@ class Particle(Record):
     current: Lanes  # of intercalation, mean over the last step, anodic positive
     mean: Lanes  # stoichiometry
     profile: Annotated[Row[Lanes], 0]  # the modes of surface − mean, or the stoichiometry at each shell
+    # The state of hysteresis, if there is any, follows.
 
 
 class Volume(Record):
@@ -34,6 +35,7 @@ class CellState(Record):
     capacity: Lanes
     fresh_capacity: Lanes
     fresh_lithium: Lanes
+    lost_at_start: Lanes  # lithium that no mechanism accounts for
     empty: WindowEnd
     full: WindowEnd
     volumes: Annotated[Row[Volume], 0]

@@ -8,86 +8,85 @@ Nothing is written to the old state, so a step can be tried and thrown away.
 """
 
 from cellfmu.cell.parameters import FARADAY, GAS_CONSTANT
-from cellfmu.cell.physics.aging import advance_aging, impose_aging, start_aging
-from cellfmu.cell.physics.constants import Material
-from cellfmu.cell.physics.heat import heat_generation
-from cellfmu.cell.physics.particles import advance_particles, prepare_particles, start_particles
-from cellfmu.cell.physics.sandwich import linearise_faces, prepare_faces, solve_fluxes, terminal_line
-from cellfmu.cell.physics.volumes import (
+from cellfmu.cell.physics.aging import (
+    REPORTS,
+    advance_mechanisms,
+    impose_mechanisms,
+    react_mechanisms,
+    start_mechanisms,
+)
+from cellfmu.cell.physics.electrolyte import (
     advance_electrolyte,
     guess_concentrations,
-    guess_reactions,
-    linearise_electrode,
+    improve_concentrations,
     linearise_separator,
     prepare_electrolyte,
     take_fluxes,
+)
+from cellfmu.cell.physics.heat import heat_generation
+from cellfmu.cell.physics.particles import advance_particles, prepare_particles, start_particles
+from cellfmu.cell.physics.sandwich import linearise_faces, prepare_faces, solve_fluxes, terminal_line
+from cellfmu.cell.physics.surfaces import (
+    balance_surfaces,
+    clear_sites,
+    improve_reactions,
+    linearise_reactions,
+    prepare_surfaces,
+    settle_reactions,
     take_reactions,
 )
-from cellfmu.cell.physics.window import Inventory, advance_window, electrode_capacity, start_window
+from cellfmu.cell.physics.window import Inventory, advance_window, start_window
 from cellfmu.cell.physics.work import Cell, step_mean
-from numba_lanes import Lanes, clamp, kernel, minimum
+from numba_lanes import Lanes, as_lanes, clamp, kernel, minimum
 
 END_OF_LIFE_HEALTH = 0.5
+_REPORT_COUNT = len(REPORTS)
 _COLDEST, _HOTTEST = 200.0, 500.0  # K; properties are held beyond
 
 
 @kernel
-def _stoichiometry(material: Material, soc: float) -> float:
-    return material.empty_stoichiometry + soc * (material.full_stoichiometry - material.empty_stoichiometry)
-
-
-@kernel
-def _inventory(cell: Cell, negative_lithium: Lanes, positive_lithium: Lanes) -> Inventory:
-    zero = 0.0 * cell.area
-    return Inventory(
-        zero + negative_lithium,
-        zero + positive_lithium,
-        zero + electrode_capacity(cell.model.negative),
-        zero + electrode_capacity(cell.model.positive),
-    )
-
-
-@kernel
 def start(cell: Cell, soc: float, soh: float) -> None:
-    """Make `cell.new` a fresh cell at rest."""
-    model, state = cell.model, cell.new
-    negative, positive = (
-        _stoichiometry(model.negative.material, soc),
-        _stoichiometry(model.positive.material, soc),
-    )
+    """Make `cell.new`, which is zeroed, a cell at rest."""
+    model = cell.model
+    negative, positive = start_window(cell, soc, soh)
     for electrode, stoichiometry in ((model.negative, negative), (model.positive, positive)):
         start_particles(cell, electrode, stoichiometry)
     for k in range(model.volumes):
-        state.volumes[k].concentration = model.electrolyte.initial_concentration
-    start_aging(cell)
-    start_window(
-        cell,
-        _inventory(
-            cell, negative * electrode_capacity(model.negative), positive * electrode_capacity(model.positive)
-        ),
-    )
+        cell.new.volumes[k].concentration = model.electrolyte.initial_concentration
+    start_mechanisms(cell)
+
+
+@kernel
+def _expose(cell: Cell, current: Lanes) -> None:
+    """Find what temperature and age make of the cell in this step."""
+    cell.temperature = clamp(cell.temperature, _COLDEST, _HOTTEST)
+    cell.thermal_voltage = cell.temperature * (GAS_CONSTANT / FARADAY)
+    cell.coldness = 1.0 / cell.temperature - 1.0 / cell.model.reference_temperature
+    cell.inverse_area = 1.0 / cell.area
+    cell.current_density = current * cell.inverse_area
+    cell.series_resistance = 0.0
+    cell.solvent_rate_factor = cell.solvent_diffusivity_factor = 1.0
+    for condition in (cell.negative, cell.separator, cell.positive):
+        condition.pore_volume = condition.ionic_path = condition.area = condition.diffusivity = 1.0
+    clear_sites(cell)
+    impose_mechanisms(cell)
 
 
 @kernel
 def prepare(cell: Cell, current: Lanes) -> None:
     """`current` is a guess."""
     model = cell.model
-    cell.temperature = clamp(cell.temperature, _COLDEST, _HOTTEST)
-    cell.thermal_voltage = cell.temperature * (GAS_CONSTANT / FARADAY)
-    cell.coldness = 1.0 / cell.temperature - 1.0 / model.reference_temperature
-    cell.inverse_area = 1.0 / cell.area
-    cell.current_density = current * cell.inverse_area
-    cell.series_resistance = 0.0
-    extra = (current - cell.old.mean_current) * cell.inverse_area
+    cell.iteration = 0
+    _expose(cell, current)
     prepare_electrolyte(cell)
-    impose_aging(cell)
-    for electrode, diffusion, extra_current in (
+    extra = (current - cell.old.mean_current) * cell.inverse_area
+    for electrode, condition, extra_current in (
         (model.negative, cell.negative, extra),
         (model.positive, cell.positive, -extra),
     ):
-        prepare_particles(cell, electrode, diffusion)
-        guess_reactions(cell, electrode, extra_current)
-    guess_concentrations(cell, model.separator, 0.0 * extra)
+        prepare_particles(cell, electrode, condition)
+        prepare_surfaces(cell, electrode, condition, extra_current)
+    guess_concentrations(cell, model.separator, as_lanes(0.0))
     prepare_faces(cell)
 
 
@@ -96,7 +95,11 @@ def linearise(cell: Cell) -> None:
     """Find `source_voltage` and `resistance`."""
     model = cell.model
     for electrode in (model.negative, model.positive):
-        linearise_electrode(cell, electrode)
+        linearise_reactions(cell, electrode)
+    if model.has_branches:
+        react_mechanisms(cell)
+    for electrode in (model.negative, model.positive):
+        balance_surfaces(cell, electrode)
     linearise_separator(cell)
     linearise_faces(cell)
     solve_fluxes(cell)
@@ -112,9 +115,17 @@ def take_current(cell: Cell, current: Lanes) -> Lanes:
     cell.new.voltage = cell.source_voltage - cell.resistance * current
     cell.current_density = current * cell.inverse_area
     error = take_fluxes(cell)
-    for layer in (model.negative.layer, model.positive.layer):
-        error += take_reactions(cell, layer)
+    for electrode in (model.negative, model.positive):
+        error += take_reactions(cell, electrode)
     return error * (2.0 / model.volumes)
+
+
+@kernel
+def improve_guesses(cell: Cell) -> None:
+    cell.iteration += 1
+    improve_concentrations(cell)
+    for electrode in (cell.model.negative, cell.model.positive):
+        improve_reactions(cell, electrode)
 
 
 @kernel
@@ -130,18 +141,23 @@ def _lowest_anode_potential(cell: Cell) -> Lanes:
 @kernel
 def finish(cell: Cell) -> None:
     """Complete `cell.new`, and find the heat and the wear."""
-    model = cell.model
-    cell.new.mean_current = step_mean(cell, cell.new.current, cell.old.mean_current)
-    cell.side_power = 0.0
-    cell.wear.lost_lithium = cell.wear.added_resistance = cell.wear.progress = 0.0
-    cell.wear.life_left = 1.0
-    advance_aging(cell)
+    model, new, wear = cell.model, cell.new, cell.wear
+    new.mean_current = step_mean(cell, new.current, cell.old.mean_current)
     advance_electrolyte(cell)
-    negative_lithium = advance_particles(cell, model.negative, cell.negative)
-    positive_lithium = advance_particles(cell, model.positive, cell.positive)
-    advance_window(cell, _inventory(cell, negative_lithium, positive_lithium))
-    cell.wear.life_left = minimum(
-        cell.wear.life_left, cell.new.capacity - END_OF_LIFE_HEALTH * cell.new.fresh_capacity
-    )
+    cell.side_power = cell.film_charge = wear.added_resistance = wear.progress = 0.0
+    wear.lost_lithium, wear.life_left = cell.old.lost_at_start, 1.0
+    if model.ages:
+        for k in range(model.volumes):
+            cell.sites[k].side_current = cell.sites[k].film_charge = 0.0
+        for report in range(_REPORT_COUNT):
+            wear.reports[report] = 0.0
+        advance_mechanisms(cell)
+        for electrode in (model.negative, model.positive):
+            settle_reactions(cell, electrode)
+    negative_lithium, negative_capacity = advance_particles(cell, model.negative)
+    positive_lithium, positive_capacity = advance_particles(cell, model.positive)
+    inventory = Inventory(negative_lithium + positive_lithium, negative_capacity, positive_capacity)
+    advance_window(cell, inventory, negative_lithium)
+    wear.life_left = minimum(wear.life_left, new.capacity - END_OF_LIFE_HEALTH * new.fresh_capacity)
     cell.heat = heat_generation(cell)
     cell.anode_potential = _lowest_anode_potential(cell)

@@ -8,70 +8,109 @@ from typing import NamedTuple
 
 from cellfmu.cell.physics.constants import CellModel, Electrode
 from cellfmu.cell.physics.work import Cell
-from numba_lanes import Lanes, all_lanes, clamp, kernel, look_up, maximum
+from numba_lanes import Lanes, all_lanes, as_lanes, clamp, kernel, look_up, maximum, select
 
 
 class Inventory(NamedTuple):
     """C per m² of plate."""
 
-    negative_lithium: Lanes
-    positive_lithium: Lanes
+    lithium: Lanes  # in both electrodes
     negative_capacity: Lanes
     positive_capacity: Lanes
 
 
 @kernel
-def electrode_capacity(electrode: Electrode) -> float:
-    return electrode.material.charge * (electrode.layer.end - electrode.layer.first)
+def _positive_stoichiometry(inventory: Inventory, negative_stoichiometry: Lanes) -> Lanes:
+    return (inventory.lithium - inventory.negative_capacity * negative_stoichiometry) * (
+        1.0 / inventory.positive_capacity
+    )
 
 
 @kernel
 def _open_circuit(model: CellModel, inventory: Inventory, stoichiometry: Lanes) -> tuple[Lanes, Lanes]:
     """The cell's voltage at the negative's `stoichiometry`, and its slope."""
-    lithium = inventory.negative_lithium + inventory.positive_lithium
-    per_positive = 1.0 / inventory.positive_capacity
-    negative, negative_slope = look_up(model.negative.material.ocp, stoichiometry)
+    negative, negative_slope = look_up(model.tables[model.negative.ocp], stoichiometry)
     positive, positive_slope = look_up(
-        model.positive.material.ocp, (lithium - inventory.negative_capacity * stoichiometry) * per_positive
+        model.tables[model.positive.ocp], _positive_stoichiometry(inventory, stoichiometry)
     )
-    return positive - negative, -positive_slope * inventory.negative_capacity * per_positive - negative_slope
+    ratio = inventory.negative_capacity * (1.0 / inventory.positive_capacity)
+    return positive - negative, -positive_slope * ratio - negative_slope
 
 
 @kernel
-def _set_charge(cell: Cell, inventory: Inventory) -> None:
+def _rebalance(cell: Cell, inventory: Inventory) -> None:
+    """Newton's method from where the ends were; one iteration follows ordinary aging."""
+    for end in (cell.new.empty, cell.new.full):
+        reach = 0.05
+        for _ in range(100):
+            voltage, slope = _open_circuit(cell.model, inventory, end.stoichiometry)
+            change = clamp((end.voltage - voltage) / maximum(slope, 1e-3), -reach, reach)
+            end.stoichiometry += change
+            reach *= 0.93
+            if all_lanes(abs(change) < 1e-6):
+                break
+
+
+@kernel
+def _set_capacity(cell: Cell, inventory: Inventory) -> None:
     state = cell.new
     state.capacity = inventory.negative_capacity * maximum(
         state.full.stoichiometry - state.empty.stoichiometry, 1e-4
     )
-    state.charge = inventory.negative_lithium - inventory.negative_capacity * state.empty.stoichiometry
 
 
 @kernel
-def start_window(cell: Cell, inventory: Inventory) -> None:
-    state, material = cell.new, cell.model.negative.material
-    for end, stoichiometry in (
-        (state.empty, material.empty_stoichiometry),
-        (state.full, material.full_stoichiometry),
+def _fresh_lithium(electrode: Electrode, soc: float) -> float:
+    empty, full = electrode.empty_stoichiometry, electrode.full_stoichiometry
+    return electrode.charge * (empty + soc * (full - empty))
+
+
+@kernel
+def _lose_lithium(cell: Cell, fresh: Inventory, soh: float) -> Inventory:
+    """Bisect for the loss that leaves `soh` of the capacity."""
+    state, inventory = cell.new, fresh
+    lithium, stride = fresh.lithium, 0.25 * fresh.lithium
+    for _ in range(36 if soh < 1.0 else 0):
+        lithium += select(state.capacity > soh * state.fresh_capacity, -stride, stride)
+        stride *= 0.6
+        inventory = Inventory(lithium, fresh.negative_capacity, fresh.positive_capacity)
+        _rebalance(cell, inventory)
+        _set_capacity(cell, inventory)
+    return inventory
+
+
+@kernel
+def start_window(cell: Cell, soc: float, soh: float) -> tuple[Lanes, Lanes]:
+    """Returns the electrodes' stoichiometries."""
+    model, state, negative = cell.model, cell.new, cell.model.negative
+    state.fresh_lithium = _fresh_lithium(negative, soc) + _fresh_lithium(model.positive, soc)
+    inventory = Inventory(state.fresh_lithium, as_lanes(negative.charge), as_lanes(model.positive.charge))
+    for end, limit in (
+        (state.empty, negative.empty_stoichiometry),
+        (state.full, negative.full_stoichiometry),
     ):
-        end.stoichiometry = stoichiometry
-        end.voltage, _ = _open_circuit(cell.model, inventory, end.stoichiometry)
-    _set_charge(cell, inventory)
+        end.stoichiometry = limit
+        end.voltage, _ = _open_circuit(model, inventory, end.stoichiometry)
+    _set_capacity(cell, inventory)
     state.fresh_capacity = state.capacity
-    state.fresh_lithium = inventory.negative_lithium + inventory.positive_lithium
+    inventory = _lose_lithium(cell, inventory, soh)
+    state.lost_at_start = state.fresh_lithium - inventory.lithium
+    state.charge = soc * state.capacity
+    stoichiometry = state.empty.stoichiometry + state.charge / inventory.negative_capacity
+    return stoichiometry, _positive_stoichiometry(inventory, stoichiometry)
 
 
 @kernel
-def advance_window(cell: Cell, inventory: Inventory) -> None:
+def advance_window(cell: Cell, inventory: Inventory, negative_lithium: Lanes) -> None:
     old, new = cell.old, cell.new
     for old_end, end in ((old.empty, new.empty), (old.full, new.full)):
-        stoichiometry, reach = old_end.stoichiometry, 0.02
-        for _ in range(60 if cell.model.ages else 0):  # Newton; one iteration follows ordinary aging
-            voltage, slope = _open_circuit(cell.model, inventory, stoichiometry)
-            change = clamp((old_end.voltage - voltage) / maximum(slope, 1e-3), -reach, reach)
-            stoichiometry += change
-            reach *= 0.9
-            if all_lanes(abs(change) < 1e-6):
-                break
-        end.voltage, end.stoichiometry = old_end.voltage, stoichiometry
-    new.fresh_capacity, new.fresh_lithium = old.fresh_capacity, old.fresh_lithium
-    _set_charge(cell, inventory)
+        end.voltage, end.stoichiometry = old_end.voltage, old_end.stoichiometry
+    new.fresh_capacity, new.fresh_lithium, new.lost_at_start = (
+        old.fresh_capacity,
+        old.fresh_lithium,
+        old.lost_at_start,
+    )
+    if cell.model.ages:
+        _rebalance(cell, inventory)
+    _set_capacity(cell, inventory)
+    new.charge = negative_lithium - inventory.negative_capacity * new.empty.stoichiometry

@@ -3,9 +3,9 @@
 from typing import Annotated, NamedTuple
 
 from cellfmu.cell.physics.blocks import Block, Flux
-from cellfmu.cell.physics.constants import MODES, MOST_REPORTS, CellModel
+from cellfmu.cell.physics.constants import MODES, MOST_REPORTS, CellModel, Material
 from cellfmu.cell.physics.state import CellState
-from numba_lanes import POINTER, Lanes, Record, Row, exp, kernel
+from numba_lanes import POINTER, Lanes, Record, Row, exp, kernel, record_at
 
 
 class Reaction(Record):
@@ -14,6 +14,7 @@ class Reaction(Record):
     free_surface: Lanes  # stoichiometry at the step's end if no current flowed
     surface_gain: Lanes  # its change per unit current
     inverse_exchange: Lanes  # sqrt(c θ (1 − θ))/(2 i₀ area)
+    hysteresis: Lanes
     current: Lanes
     guess: Lanes  # the current about which the rest is linearised
     potential: Lanes  # ψ = U + η
@@ -47,27 +48,45 @@ class Site(Record):
     salt_gain: Lanes  # fall of concentration per unit anion outflow
     ionic_path: Lanes
     diffusion_resistance: Lanes
-    film_resistance: Lanes
-    side_current: Lanes
+    film_resistance: Lanes  # times `surface`
+    side_current: Lanes  # by all but intercalation
+    film_charge: Lanes  # that the SEI bound in this step
     concentration: Lanes
     concentration_guess: Lanes
     inverse_concentration: Lanes
     anion_outflow: Lanes
     current: Lanes  # from solid to electrolyte, by all reactions
     potential: Lanes  # ψ, beneath the film
-    reaction: Reaction
     balance: Balance
     coupling: Block  # of this face to the next, after elimination
     free_flux: Flux  # with no cell current
     unit_flux: Flux  # per unit cell current
+    # Only where the model changes area
+    active: Lanes  # share of the fresh material that is left
+    surface: Lanes  # reacting area over the fresh one
+    # Only where the model has branches: their current is linear in ψ and in c less its guess
+    branch_current: Lanes
+    branch_conductance: Lanes
+    branch_salt_slope: Lanes
+    potential_guess: Lanes
 
 
-class Diffusion(Record):
-    """What the step does to each mode of an electrode's particles."""
+class Particles(Record):
+    """One material of an electrode: what the step does to each mode, and the reaction in each volume."""
 
     decay: Annotated[Row[Lanes], MODES]
     gain: Annotated[Row[Lanes], MODES]  # on the current at the step's end
     memory_gain: Annotated[Row[Lanes], MODES]  # on the last step's mean current
+    reactions: Annotated[Row[Reaction], 0]
+
+
+class Condition(Record):
+    """How aging has changed a layer, as factors on the fresh values."""
+
+    pore_volume: Lanes
+    ionic_path: Lanes
+    area: Lanes  # of a given amount of material
+    diffusivity: Lanes  # in the particles
 
 
 class Wear(Record):
@@ -93,6 +112,7 @@ class Cell(Record):
     resistance_factor: Lanes
     aging_factor: Lanes
     # Found by the cell
+    iteration: int
     inverse_area: Lanes
     thermal_voltage: Lanes  # RT/F
     coldness: Lanes  # 1/T − 1/T_ref
@@ -101,12 +121,26 @@ class Cell(Record):
     source_voltage: Lanes
     resistance: Lanes  # Ω
     heat: Lanes  # W
-    side_power: Lanes  # Σ side current × its equilibrium potential
+    side_power: Lanes  # Σ side current × the potential at which it stores energy
     anode_potential: Lanes  # the lowest
     wear: Wear
-    negative: Diffusion
-    positive: Diffusion
+    film_charge: Lanes  # of all sites
+    solvent_rate_factor: Lanes  # on the SEI's rate constant
+    solvent_diffusivity_factor: Lanes
+    negative: Condition
+    separator: Condition
+    positive: Condition
     sites: Annotated[Row[Site], 0]  # one more than the volumes, for the last face
+
+
+@kernel
+def particles_of(cell: Cell, material: Material) -> Particles:
+    return record_at(Particles, cell, material.work_offset)
+
+
+@kernel
+def surface_share(cell: Cell, site: Site) -> Lanes:
+    return site.surface if cell.model.changes_area else 1.0
 
 
 @kernel

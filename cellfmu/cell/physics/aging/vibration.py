@@ -8,7 +8,7 @@ from typing import Any
 from cellfmu.cell import parameters
 from cellfmu.cell.physics.aging.report import Report
 from cellfmu.cell.physics.work import Cell
-from numba_lanes import Lanes, Record, Row, kernel, maximum
+from numba_lanes import Lanes, Record, Row, kernel, maximum, size_of
 
 REPORTS = (Report("resistance_growth_vibration", "1", "The part of resistance_growth that vibration caused"),)
 
@@ -21,15 +21,10 @@ class State(Record):
     resistance: Lanes  # Ω m²
 
 
-def describe(cell: parameters.Cell, constants: Any, negative_volumes: int) -> int:
+def describe(cell: parameters.Cell, model: Any, constants: Any) -> int:
     assert cell.vibration is not None
     constants.damage_coefficient = cell.vibration.damage_coefficient
-    return 0
-
-
-@kernel
-def start(cell: Cell, vibration: Constants, new: State) -> None:
-    new.resistance = 0.0
+    return size_of(State)
 
 
 @kernel

@@ -1,0 +1,88 @@
+"""The double layer:  i_dl = C dψ/dt  beside the reactions (Liu 2014 eq. 5), taken implicitly.
+
+The capacitance is that of the fresh surface, so the charge it holds is C ψ however the cell ages.
+"""
+
+from typing import Annotated, Any
+
+from cellfmu.cell import parameters
+from cellfmu.cell.physics.state import particle_of
+from cellfmu.cell.physics.work import Cell, step_mean
+from numba_lanes import (
+    Lanes,
+    Record,
+    Row,
+    kernel,
+    look_up,
+    size_of,
+)
+
+REPORTS = ()
+
+
+class Constants(Record):
+    negative_capacitance: float  # of one volume
+    positive_capacitance: float
+
+
+class Capacitor(Record):
+    potential: Lanes
+    current: Lanes  # mean over the last step
+
+
+class State(Record):
+    capacitors: Annotated[Row[Capacitor], 0]
+
+
+def describe(cell: parameters.Cell, model: Any, constants: Any) -> int:
+    assert cell.double_layer is not None
+    model.has_branches = True
+    constants.negative_capacitance = cell.double_layer.negative_capacitance * model.negative.area
+    constants.positive_capacitance = cell.double_layer.positive_capacitance * model.positive.area
+    return size_of(State, int(model.volumes))
+
+
+@kernel
+def start(cell: Cell, double_layer: Constants, new: State) -> None:
+    model = cell.model
+    for electrode in (model.negative, model.positive):
+        material = electrode.materials[0]
+        ocp, _ = look_up(model.tables[material.ocp], particle_of(cell.new, material, 0).mean)
+        for k in range(electrode.layer.first, electrode.layer.end):
+            new.capacitors[k].potential = ocp
+
+
+@kernel
+def _line(cell: Cell, capacitance: float, old: Capacitor) -> tuple[Lanes, float]:
+    """The current at the step's end as offset + conductance × ψ, such that its `step_mean` is C Δψ/Δt."""
+    per_end = 1.0 / (1.0 - cell.memory)
+    conductance = capacitance / cell.duration * per_end
+    return -conductance * old.potential - cell.memory * per_end * old.current, conductance
+
+
+@kernel
+def react(cell: Cell, double_layer: Constants, old: State, new: State) -> None:
+    for layer, capacitance in (
+        (cell.model.negative.layer, double_layer.negative_capacitance),
+        (cell.model.positive.layer, double_layer.positive_capacitance),
+    ):
+        for k in range(layer.first, layer.end):
+            offset, conductance = _line(cell, capacitance, old.capacitors[k])
+            cell.sites[k].branch_current += offset
+            cell.sites[k].branch_conductance += conductance
+
+
+@kernel
+def advance(cell: Cell, double_layer: Constants, old: State, new: State, reports: Row[Lanes]) -> None:
+    for layer, capacitance in (
+        (cell.model.negative.layer, double_layer.negative_capacitance),
+        (cell.model.positive.layer, double_layer.positive_capacitance),
+    ):
+        for k in range(layer.first, layer.end):
+            site = cell.sites[k]
+            offset, conductance = _line(cell, capacitance, old.capacitors[k])
+            current = offset + conductance * site.potential
+            site.side_current += current
+            cell.side_power += current * site.potential
+            new.capacitors[k].potential = site.potential
+            new.capacitors[k].current = step_mean(cell, current, old.capacitors[k].current)

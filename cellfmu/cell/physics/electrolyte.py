@@ -1,0 +1,123 @@
+"""The electrolyte in each finite volume.
+
+    ε Δx dc/dt = −(1 − t₊)/F × anion outflow        current from solid to electrolyte = ionic outflow
+
+Anions have no source, so salt and charge are conserved whatever fluxes the solver finds.
+"""
+
+from cellfmu.cell.parameters import FARADAY
+from cellfmu.cell.physics.constants import Layer
+from cellfmu.cell.physics.work import Balance, Cell, Site, arrhenius, step_mean
+from numba_lanes import Lanes, as_lanes, clamp, kernel, look_up, maximum
+
+
+@kernel
+def _slowness(cell: Cell, activation: float, factor_table: int) -> Lanes:
+    slowness = arrhenius(cell, -activation)
+    if factor_table >= 0:
+        factor, _ = look_up(cell.model.tables[factor_table], cell.temperature)
+        slowness *= factor
+    return slowness
+
+
+@kernel
+def prepare_electrolyte(cell: Cell) -> None:
+    model = cell.model
+    electrolyte = model.electrolyte
+    per_charge = electrolyte.anion_transference / FARADAY
+    conduction = cell.resistance_factor * _slowness(
+        cell, electrolyte.conduction_activation, electrolyte.resistivity_factor
+    )
+    diffusion = per_charge * _slowness(
+        cell, electrolyte.diffusion_activation, electrolyte.inverse_diffusivity_factor
+    )
+    for layer, condition in (
+        (model.negative.layer, cell.negative),
+        (model.separator, cell.separator),
+        (model.positive.layer, cell.positive),
+    ):
+        salt_gain = cell.duration * per_charge / (layer.pore_volume * condition.pore_volume)
+        path = layer.ionic_path * condition.ionic_path
+        for k in range(layer.first, layer.end):
+            old, site = cell.old.volumes[k], cell.sites[k]
+            site.free_concentration = old.concentration - salt_gain * cell.memory * old.anion_outflow
+            site.salt_gain = salt_gain * (1.0 - cell.memory)
+            site.ionic_path = path * conduction
+            site.diffusion_resistance = path * diffusion
+
+
+@kernel
+def guess_concentrations(cell: Cell, layer: Layer, extra_current: Lanes) -> None:
+    """As the last step's trend gives them, with `extra_current` more reacting in each volume."""
+    lowest = cell.model.electrolyte.lowest_concentration
+    for k in range(layer.first, layer.end):
+        old, site = cell.old.volumes[k], cell.sites[k]
+        expected = site.free_concentration - site.salt_gain * (old.anion_outflow - extra_current)
+        start = maximum(old.concentration, 2.0 * lowest)
+        site.concentration_guess = clamp(expected, 0.5 * start, 1.5 * start)
+
+
+@kernel
+def set_balance(cell: Cell, site: Site, potential: Lanes, slope: Lanes, impedance: Lanes) -> None:
+    """`potential` holds with no outflow at the guessed concentration, and has `slope` in that."""
+    behind = site.free_concentration - site.concentration_guess
+    table = cell.model.tables[cell.model.electrolyte.diffusion_potential]
+    integral, diffusivity = look_up(table, site.concentration_guess)
+    site.balance = Balance(
+        behind,
+        potential + slope * behind,
+        impedance,
+        slope * site.salt_gain,
+        integral + diffusivity * behind,
+        diffusivity * site.salt_gain,
+    )
+
+
+@kernel
+def linearise_separator(cell: Cell) -> None:
+    """Its potential is left out: it cancels between the two electrodes."""
+    layer, zero = cell.model.separator, as_lanes(0.0)
+    for k in range(layer.first, layer.end):
+        site = cell.sites[k]
+        site.inverse_concentration = 1.0 / site.concentration_guess
+        set_balance(cell, site, zero, zero, zero)
+
+
+@kernel
+def _next_concentration(cell: Cell, site: Site) -> Lanes:
+    return maximum(site.concentration, cell.model.electrolyte.lowest_concentration)
+
+
+@kernel
+def take_fluxes(cell: Cell) -> Lanes:
+    """Give each volume the solved fluxes. Returns the sum of the errors of linearising in c, in volts."""
+    density = cell.current_density
+    current, anions, error = 0.0, 0.0, 0.0
+    for k in range(cell.model.volumes):
+        site, right = cell.sites[k], cell.sites[k + 1]
+        right_current = right.free_flux.current + density * right.unit_flux.current
+        right_anions = right.free_flux.anions + density * right.unit_flux.anions
+        right.face_current = right_current
+        site.current = right_current - current
+        site.anion_outflow = right_anions - anions
+        site.concentration = site.free_concentration - site.salt_gain * site.anion_outflow
+        change = (_next_concentration(cell, site) - site.concentration_guess) * site.inverse_concentration
+        error += change * change
+        current, anions = right_current, right_anions
+    return 2.0 * cell.thermal_voltage * error
+
+
+@kernel
+def improve_concentrations(cell: Cell) -> None:
+    """Newton's method on ln c overshoots downwards, so that move is shortened."""
+    for k in range(cell.model.volumes):
+        site = cell.sites[k]
+        site.concentration_guess = maximum(_next_concentration(cell, site), 0.2 * site.concentration_guess)
+
+
+@kernel
+def advance_electrolyte(cell: Cell) -> None:
+    for k in range(cell.model.volumes):
+        site, new = cell.sites[k], cell.new.volumes[k]
+        new.concentration = site.concentration
+        new.anion_outflow = step_mean(cell, site.anion_outflow, cell.old.volumes[k].anion_outflow)

@@ -1,0 +1,154 @@
+"""The particle surface in each volume of an electrode: currents in parallel, beneath a film.
+
+    φ_s − φ_e = ψ + R_film i_total        i_total = i_first(ψ) + i_side + i_branches(ψ)
+
+`i_side` is known from the last step. The branches are the further materials of a blend, and whatever the
+mechanisms add: plating, the double layer. The first material takes what is left, so charge is conserved.
+"""
+
+from cellfmu.cell.physics.constants import Electrode
+from cellfmu.cell.physics.electrolyte import guess_concentrations, set_balance
+from cellfmu.cell.physics.kinetics import improve_guess, inverse_exchange, linearise_reaction, reaction_error
+from cellfmu.cell.physics.state import particle_of
+from cellfmu.cell.physics.work import Cell, Condition, Reaction, Site, particles_of
+from numba_lanes import Lanes, kernel, log, maximum, minimum, select
+
+_LARGEST_PLATING_MOVE = 0.08  # V in one iteration, since the current is exponential below 0 V
+
+
+@kernel
+def clear_sites(cell: Cell) -> None:
+    """Before the mechanisms impose themselves."""
+    for k in range(cell.model.volumes):
+        site = cell.sites[k]
+        site.film_resistance = site.side_current = site.current = 0.0
+
+
+@kernel
+def prepare_surfaces(cell: Cell, electrode: Electrode, condition: Condition, extra_current: Lanes) -> None:
+    """Guess that each particle carries its last current, and its share by area of `extra_current`."""
+    layer = electrode.layer
+    count = layer.end - layer.first
+    extra = extra_current * (1.0 / count)
+    for m in range(electrode.material_count):
+        material = electrode.materials[m]
+        inverse, share = inverse_exchange(cell, material), material.area / electrode.area
+        for index in range(count):
+            reaction = particles_of(cell, material).reactions[index]
+            reaction.inverse_exchange = inverse
+            reaction.guess = particle_of(cell.old, material, index).current + share * extra
+            cell.sites[layer.first + index].current += reaction.guess
+    for index in range(count if cell.model.changes_area else 0):
+        site = cell.sites[layer.first + index]
+        site.surface = site.active * condition.area
+        crowding = 1.0 / site.surface
+        site.film_resistance *= crowding
+        for m in range(electrode.material_count):
+            particles_of(cell, electrode.materials[m]).reactions[index].inverse_exchange *= crowding
+    guess_concentrations(cell, layer, extra)
+
+
+@kernel
+def linearise_reactions(cell: Cell, electrode: Electrode) -> None:
+    layer = electrode.layer
+    for m in range(electrode.material_count):
+        material = electrode.materials[m]
+        reactions = particles_of(cell, material).reactions
+        for k in range(layer.first, layer.end):
+            site, reaction = cell.sites[k], reactions[k - layer.first]
+            site.inverse_concentration = linearise_reaction(
+                cell, material, reaction, site.concentration_guess
+            )
+            if m > 0:
+                conductance = 1.0 / reaction.resistance
+                site.branch_current += reaction.guess - conductance * reaction.potential
+                site.branch_conductance += conductance
+                site.branch_salt_slope -= conductance * reaction.concentration_slope
+            elif cell.model.has_branches:
+                site.branch_current = site.branch_conductance = site.branch_salt_slope = 0.0
+                if cell.iteration == 0:
+                    site.potential_guess = maximum(reaction.potential, -_LARGEST_PLATING_MOVE)
+
+
+@kernel
+def _surface_line(cell: Cell, site: Site, first: Reaction) -> tuple[Lanes, Lanes, Lanes]:
+    """ψ with no total current at the guessed concentration, and its slopes in those two."""
+    idle = first.potential - first.resistance * (first.guess + site.side_current)
+    if not cell.model.has_branches:
+        return idle, first.resistance, first.concentration_slope
+    kept = 1.0 / (1.0 + first.resistance * site.branch_conductance)
+    return (
+        kept * (idle - first.resistance * site.branch_current),
+        kept * first.resistance,
+        kept * (first.concentration_slope - first.resistance * site.branch_salt_slope),
+    )
+
+
+@kernel
+def balance_surfaces(cell: Cell, electrode: Electrode) -> None:
+    layer, reactions = electrode.layer, particles_of(cell, electrode.materials[0]).reactions
+    nernst = 2.0 * cell.model.electrolyte.anion_transference * cell.thermal_voltage
+    for k in range(layer.first, layer.end):
+        site = cell.sites[k]
+        idle, resistance, slope = _surface_line(cell, site, reactions[k - layer.first])
+        potential = idle + nernst * log(site.concentration_guess)
+        set_balance(
+            cell,
+            site,
+            potential,
+            slope + nernst * site.inverse_concentration,
+            resistance + site.film_resistance,
+        )
+
+
+@kernel
+def take_reactions(cell: Cell, electrode: Electrode) -> Lanes:
+    """Divide each volume's current among its reactions. Returns the sum of their errors, in volts."""
+    layer, reactions = electrode.layer, particles_of(cell, electrode.materials[0]).reactions
+    error = 0.0
+    for index in range(layer.end - layer.first):
+        site, first = cell.sites[layer.first + index], reactions[index]
+        idle, resistance, slope = _surface_line(cell, site, first)
+        salt = site.concentration - site.concentration_guess
+        site.potential = potential = idle + resistance * site.current + slope * salt
+        first.current = site.current - site.side_current
+        if cell.model.has_branches:
+            first.current -= (
+                site.branch_current + site.branch_conductance * potential + site.branch_salt_slope * salt
+            )
+            move = potential - site.potential_guess
+            error += select(minimum(potential, site.potential_guess) < 0.0, 20.0 * move * move, 0.0)
+            for m in range(1, electrode.material_count):
+                other = particles_of(cell, electrode.materials[m]).reactions[index]
+                other.current = (
+                    other.guess
+                    + (potential - other.potential - other.concentration_slope * salt) / other.resistance
+                )
+                error += reaction_error(other)
+        error += reaction_error(first)
+    return error
+
+
+@kernel
+def improve_reactions(cell: Cell, electrode: Electrode) -> None:
+    layer = electrode.layer
+    for m in range(electrode.material_count):
+        for index in range(layer.end - layer.first):
+            improve_guess(particles_of(cell, electrode.materials[m]).reactions[index])
+    for k in range(layer.first, layer.end if cell.model.has_branches else 0):
+        site = cell.sites[k]
+        site.potential_guess = maximum(
+            site.potential, minimum(site.potential_guess, 0.0) - _LARGEST_PLATING_MOVE
+        )
+
+
+@kernel
+def settle_reactions(cell: Cell, electrode: Electrode) -> None:
+    """Once the mechanisms have found their final currents, leave the rest to the first material."""
+    layer = electrode.layer
+    for index in range(layer.end - layer.first):
+        site = cell.sites[layer.first + index]
+        left = site.current - site.side_current
+        for m in range(1, electrode.material_count):
+            left -= particles_of(cell, electrode.materials[m]).reactions[index].current
+        particles_of(cell, electrode.materials[0]).reactions[index].current = left
