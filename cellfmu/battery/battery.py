@@ -4,11 +4,13 @@ from os import PathLike
 from typing import Any, Self
 
 from cellfmu.battery.design import PackDesign
+from cellfmu.battery.inside import read_inside
 from cellfmu.battery.instance import Instance
 from cellfmu.battery.model import Model, assemble
 from cellfmu.battery.variables import CELL_VARIABLES, INPUTS, LONGEST_STEP, VARIABLES, Variable
 from cellfmu.cell.library import load_cell
 from cellfmu.cell.parameters import Cell
+from cellfmu.cell.profiles import Inside
 from cellfmu.errors import InputError, suggestion
 
 _INPUTS = {variable.name: variable for variable in INPUTS}
@@ -63,6 +65,12 @@ class Battery:
         if duration > 0:
             self._instance.step(duration)
             self._time += duration
+
+    def inside(self, cell: int = 0) -> Inside:
+        """Concentrations, potentials, reactions and films through one cell, by its index in `cell_current`."""
+        design = self._model.design
+        index = Variable("cell", "input", "1", "Index", None, 0, design.cell_count - 1, int).checked(cell)
+        return read_inside(design.cell, self._model.constants, self._instance.state, int(index))
 
     def __getattr__(self, name: str) -> Any:
         if name in _KINDS:

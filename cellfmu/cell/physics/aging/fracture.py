@@ -47,14 +47,14 @@ def describe(cell: parameters.Cell, model: Any, constants: Any) -> int:
 
 
 @kernel
-def _area(gain: float, cycles: Lanes) -> Lanes:
+def area_factor(gain: float, cycles: Lanes) -> Lanes:
     return maximum(1.0 + gain * cycles, _LEAST_AREA)
 
 
 @kernel
 def impose(cell: Cell, fracture: Constants, old: State) -> None:
-    cell.negative.area *= _area(fracture.negative_gain, old.cycles)
-    cell.positive.area *= _area(fracture.positive_gain, old.cycles)
+    cell.negative.area *= area_factor(fracture.negative_gain, old.cycles)
+    cell.positive.area *= area_factor(fracture.positive_gain, old.cycles)
 
 
 @kernel
@@ -63,5 +63,5 @@ def advance(cell: Cell, fracture: Constants, old: State, new: State, reports: Ro
         abs(cell.new.mean_current) * cell.aging_factor * (0.5 * cell.duration / cell.model.nominal_charge)
     )
     new.cycles = old.cycles + cycles
-    reports[0] = 1.0 - _area(fracture.negative_gain, new.cycles)
-    reports[1] = 1.0 - _area(fracture.positive_gain, new.cycles)
+    reports[0] = 1.0 - area_factor(fracture.negative_gain, new.cycles)
+    reports[1] = 1.0 - area_factor(fracture.positive_gain, new.cycles)

@@ -1,0 +1,21 @@
+"""Find one cell in a pack's state."""
+
+from cellfmu.battery.kernel import memory
+from cellfmu.cell.curves import Array
+from cellfmu.cell.parameters import Cell
+from cellfmu.cell.profiles import Inside, inside_of
+from cellfmu.cell.stored import StoredCell
+from numba_lanes import WIDTH, view
+from numba_lanes.layout import fields_of
+
+
+def read_inside(cell: Cell, constants_block: Array, state: Array, index: int) -> Inside:
+    constants, (batch, lane) = view(memory.Constants, constants_block), divmod(index, WIDTH)
+    live = view(memory.Header, state).clock.live_copy
+    start = int(constants.batches_offset + (live * constants.batches + batch) * constants.batch_size)
+    stored = StoredCell(constants.cell, state[start + fields_of(memory.Batch)["cell"].offset :], lane)
+    temperature = view(memory.Batch, state, start).temperature[lane]
+    size, resistance_factor = state[int(constants.factors_offset) + index :: int(constants.batches) * WIDTH][
+        :2
+    ]
+    return inside_of(cell, stored, float(temperature), float(size), float(resistance_factor))
