@@ -10,10 +10,14 @@ class Branches(Record):
     conductance: Row[float]  # of the cell and its connection
     current: Row[float]
     share: Row[float]  # of a change in the pack's current
+    is_bleeding: bool
+    bleed: Row[float]  # the balancing current of each group of the pack
 
 
 @kernel
-def share_current(branches: Branches, groups: int, parallel: int, current: float) -> tuple[float, float]:
+def share_current(
+    branches: Branches, first_group: int, groups: int, parallel: int, current: float
+) -> tuple[float, float]:
     """Fill in `current` and `share`. Returns the voltage and the resistance of the groups in series."""
     sources, conductances = branches.source_voltage, branches.conductance
     currents, shares = branches.current, branches.share
@@ -26,7 +30,8 @@ def share_current(branches: Branches, groups: int, parallel: int, current: float
             conductance += conductances[cell]
             drive += conductances[cell] * (sources[cell] - reference)
         group_resistance = 1.0 / conductance
-        rise = (drive - current) * group_resistance
+        bleed = branches.bleed[first_group + group] if branches.is_bleeding else 0.0
+        rise = (drive - current - bleed) * group_resistance
         for cell in range(first, first + parallel):
             currents[cell] = conductances[cell] * (sources[cell] - reference - rise)
             shares[cell] = conductances[cell] * group_resistance

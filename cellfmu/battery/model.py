@@ -31,7 +31,13 @@ def assemble(design: PackDesign, mesh: Mesh = DEFAULT_MESH) -> Model:
 
 def dc_resistance(cell: Cell, mesh: Mesh = DEFAULT_MESH) -> float:
     """Of the fresh cell at 25 °C and half charge, over a 10 s discharge at 1C."""
-    parameters = {"initial_soc": 0.5, "isothermal": True, "aging_factor": 0, "protection": False}
+    parameters = {
+        "initial_soc": 0.5,
+        "isothermal": True,
+        "aging_factor": 0,
+        "protection": False,
+        "current_limit_horizon": 0,
+    }
     model = _assemble(PackDesign(cell=cell, parameters=parameters), mesh, resistance=1e-3)
     instance = Instance(model.constants, model.state_size, model.scratch_size, model.design.start_values())
     rest = instance["voltage"]
@@ -60,5 +66,10 @@ def _assemble(design: PackDesign, mesh: Mesh, resistance: float) -> Model:
     constants.state_size = constants.batches_offset + 2 * batches * constants.batch_size
     constants.branches_offset = size_of(memory.Battery)
     constants.cells_offset = constants.branches_offset + memory.BRANCH_COLUMNS * chunk
-    scratch_size = constants.cells_offset + chunk // WIDTH * constants.cell.work_size
+    constants.columns_offset = constants.cells_offset + chunk // WIDTH * constants.cell.work_size
+    constants.probe_offset = constants.columns_offset + memory.SPARE_COLUMNS * batches * WIDTH
+    constants.probe_groups = min(design.series, max(2, WIDTH // design.parallel))
+    probe_batches = -(-constants.probe_groups * design.parallel // WIDTH)
+    per_batch = memory.FACTOR_COLUMNS * WIDTH + 2 * constants.batch_size
+    scratch_size = constants.probe_offset + constants.factors_offset + probe_batches * per_batch
     return Model(design, block, int(constants.state_size), int(scratch_size))

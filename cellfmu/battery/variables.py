@@ -25,6 +25,13 @@ class Status(enum.IntFlag):
     LOW_TEMPERATURE = 8
     PHYSICAL_LIMIT = 16
     END_OF_LIFE = 32
+    ANODE_POTENTIAL = 64
+
+
+class ControlMode(enum.IntEnum):
+    CURRENT = 0
+    POWER = 1
+    VOLTAGE = 2
 
 
 STATUS_MESSAGES = {
@@ -34,6 +41,7 @@ STATUS_MESSAGES = {
     Status.LOW_TEMPERATURE: "The current is limited: a cell is near its lower temperature limit.",
     Status.PHYSICAL_LIMIT: "The current is limited: a cell cannot physically carry more.",
     Status.END_OF_LIFE: "A cell has lost half of its capacity or has run dry; the simulation goes on.",
+    Status.ANODE_POTENTIAL: "The charge current is limited: an anode is at anode_potential_limit.",
 }
 
 
@@ -68,12 +76,25 @@ class Variable:
 
 
 _COLDEST, _HOTTEST = 200.0, 400.0  # K; a temperature typed in °C falls below
+NO_ANODE_LIMIT = -1.0  # V
 
 INPUTS = (
     Variable("current", "input", "A", "Demanded pack current, discharge positive", 0.0, -1e9, 1e9),
     Variable("ambient_temperature", "input", "K", "Temperature around the cells", 298.15, _COLDEST, _HOTTEST),
     Variable("vibration_amplitude", "input", "m", "Displacement amplitude at the pack", 0.0, 0.0, 1.0),
     Variable("vibration_frequency", "input", "Hz", "Frequency of the vibration", 0.0, 0.0, 1e4),
+    Variable(
+        "control_mode",
+        "input",
+        "1",
+        "0 current, 1 power, 2 voltage with the size of current as its limit",
+        0,
+        0,
+        2,
+        int,
+    ),
+    Variable("power_demand", "input", "W", "Demanded power in mode 1, discharge positive", 0.0, -1e12, 1e12),
+    Variable("voltage_demand", "input", "V", "Demanded pack voltage in mode 2", 0.0, 0.0, 1e8),
 )
 
 PARAMETERS = (
@@ -160,6 +181,42 @@ PARAMETERS = (
         _HOTTEST,
     ),
     Variable(
+        "anode_potential_limit",
+        "parameter",
+        "V",
+        "Lowest anode potential that charging may reach; -1 for no limit",
+        NO_ANODE_LIMIT,
+        NO_ANODE_LIMIT,
+        0.5,
+    ),
+    Variable(
+        "balancing_resistance",
+        "parameter",
+        "Ohm",
+        "Bleed resistor of each parallel group; 0 for no balancing",
+        0.0,
+        0.0,
+        1e6,
+    ),
+    Variable(
+        "balancing_threshold",
+        "parameter",
+        "1",
+        "Lead in state of charge over the last group at which a group is bled",
+        0.005,
+        0.001,
+        1.0,
+    ),
+    Variable(
+        "current_limit_horizon",
+        "parameter",
+        "s",
+        "Time for which the two current limits can be held; 0 saves computing them",
+        10.0,
+        0.0,
+        30.0,
+    ),
+    Variable(
         "min_step", "parameter", "s", "Shorter steps are gathered before the cells advance", 0.1, 0.0, 10.0
     ),
 )
@@ -194,6 +251,11 @@ OUTPUTS = (
         "Heat made in the cells and their connections, mean over the last step",
     ),
     Variable("heat_to_ambient", "output", "W", "Heat lost to the ambient, mean over the last step"),
+    Variable("discharge_current_limit", "output", "A", "Discharge current that the pack can hold for 10 s"),
+    Variable(
+        "charge_current_limit", "output", "A", "Charge current, positive, that the pack can hold for 10 s"
+    ),
+    Variable("balancing_power", "output", "W", "Power in the bleed resistors, mean over the last step"),
     Variable("status", "output", "1", "Bit set, 0 when all is well", kind=int),
     *AGING_OUTPUTS,
 )

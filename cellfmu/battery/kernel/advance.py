@@ -1,30 +1,45 @@
 """Advance the cells by a span of time, in steps as long as accuracy allows."""
 
+from cellfmu.battery.kernel.balancing import plan_balancing
+from cellfmu.battery.kernel.control import CURRENT, POWER, VOLTAGE, copy_demand, is_unchanged
 from cellfmu.battery.kernel.demand import meet_demand
+from cellfmu.battery.kernel.limits import ANODE_POTENTIAL, ON_TARGET, PEAK_POWER, PHYSICAL_LIMIT, STATUS_BITS
 from cellfmu.battery.kernel.memory import Battery
+from cellfmu.battery.kernel.outlook import remember_current
 from cellfmu.battery.kernel.outputs import record_trial
-from cellfmu.battery.variables import Status
 from numba_lanes import clamp, kernel, lane_max, lane_sum, sqrt
 
 BASE_STEP = 1.0  # s; always accurate enough, and shortened only where no solution is found
 _SHORTEST_STEP = 1e-4  # s
+_PEAK_STEP = 0.1  # s; the most power that a cell can give depends on for how long
 _JUMP = 2e-3  # V; a change of demand that moves a cell by more starts again from the base step
-_PHYSICAL_LIMIT = int(Status.PHYSICAL_LIMIT)
 
 
 @kernel
-def _follows_trend(battery: Battery, demand: float, is_long: bool) -> bool:
+def _follows_trend(battery: Battery, is_long: bool) -> bool:
     """Whether the step is worth taking to second order, and the last one is a guide to it."""
     clock, current = battery.clock, battery.point.current
-    if demand != clock.demand or not battery.trial.duration < 5.0 * clock.last_duration:
+    if not is_unchanged(battery) or not battery.trial.duration < 5.0 * clock.last_duration:
         return False
     if clock.limit:
         return abs(current - clock.last_mean_current) <= 0.1 * abs(current)
-    return is_long and clock.last_mean_current == demand
+    return is_long and clock.last_mean_current == current
 
 
 @kernel
-def _try_until_accurate(battery: Battery, demand: float, remaining: float) -> bool:
+def _step_error(battery: Battery) -> float:
+    limit, error = battery.trial.limit, lane_max(battery.trial.tally.error)
+    # Where a potential is held, an error in it becomes one in charge.
+    if limit == ANODE_POTENTIAL:
+        error *= 16.0
+    elif limit:
+        error *= 3.0 if battery.demand.mode == VOLTAGE else 2.0
+    # Close in on the instant at which a limit begins or ends.
+    return error if limit == battery.clock.limit else max(error, 9.0)
+
+
+@kernel
+def _try_until_accurate(battery: Battery, remaining: float) -> bool:
     """Leave an acceptable step in `battery.trial`, and choose the length of the next."""
     clock, trial = battery.clock, battery.trial
     while True:
@@ -32,11 +47,10 @@ def _try_until_accurate(battery: Battery, demand: float, remaining: float) -> bo
         trial.duration = duration = remaining / (int(remaining / clock.next_duration * (1 - 1e-6)) + 1)
         is_long = duration > BASE_STEP * (1 + 2e-6)
         trial.memory = (
-            duration / (clock.last_duration + 2.0 * duration)
-            if _follows_trend(battery, demand, is_long)
-            else 0.0
+            duration / (clock.last_duration + 2.0 * duration) if _follows_trend(battery, is_long) else 0.0
         )
-        if not meet_demand(battery, demand, is_long or trial.memory > 0.0):
+        bleeding = plan_balancing(battery)
+        if not meet_demand(battery, is_long or trial.memory > 0.0):
             if duration < _SHORTEST_STEP:
                 clock.next_duration = BASE_STEP
                 return False
@@ -47,11 +61,12 @@ def _try_until_accurate(battery: Battery, demand: float, remaining: float) -> bo
             else:
                 clock.next_duration = 0.25 * duration
             continue
-        error = lane_max(trial.tally.error) * (
-            2.0 if trial.limit else 1.0
-        )  # there it becomes an error in charge
-        if trial.limit != clock.limit:
-            error = max(error, 9.0)  # close in on the instant at which a limit begins or ends
+        if trial.limit == PEAK_POWER:
+            clock.next_duration = _PEAK_STEP
+            if duration < _PEAK_STEP * 1.5:
+                return True
+            continue
+        error = max(_step_error(battery), bleeding * bleeding)
         fitting = duration * clamp(0.8 / sqrt(error + 1e-9), 0.2, 2.0)
         if error <= 1.0:
             fitting = max(fitting, clock.next_duration if fitting >= 1.99 * duration else 0.0)
@@ -61,40 +76,61 @@ def _try_until_accurate(battery: Battery, demand: float, remaining: float) -> bo
 
 
 @kernel
-def advance(battery: Battery, span: float, demand: float, vibration: float) -> None:
-    """Leaves the means over the span in the outputs, and the state at its end in the operating point."""
-    constants, variables, clock, trial = battery.constants, battery.variables, battery.clock, battery.trial
-    if abs(demand - clock.demand) * constants.cell.dc_resistance > _JUMP * constants.parallel:
+def _is_jump(battery: Battery) -> bool:
+    constants, demand, last = battery.constants, battery.demand, battery.clock.demand
+    if demand.mode != CURRENT or last.mode != CURRENT:
+        return not is_unchanged(battery)
+    return abs(demand.value - last.value) * constants.cell.dc_resistance > _JUMP * constants.parallel
+
+
+@kernel
+def _mean_power(battery: Battery, mean_current: float, span: float) -> float:
+    trial = battery.trial
+    if trial.limit == ON_TARGET and battery.demand.mode == POWER:
+        return trial.current * trial.voltage
+    is_steady = trial.memory > 0.0 and trial.duration < span
+    return mean_current * (0.5 * (trial.voltage + battery.point.voltage) if is_steady else trial.voltage)
+
+
+@kernel
+def _accept(battery: Battery, mean_current: float) -> None:
+    clock, trial = battery.clock, battery.trial
+    is_smooth = trial.limit == clock.limit and is_unchanged(battery)
+    clock.current_slope = (trial.current - battery.point.current) / trial.duration if is_smooth else 0.0
+    clock.last_duration, clock.last_mean_current = trial.duration, mean_current
+    clock.live_copy = 1 - clock.live_copy
+    copy_demand(clock.demand, battery.demand)
+    clock.direction, clock.limit = trial.direction, trial.limit
+    clock.advanced += trial.duration
+    remember_current(battery.point, mean_current, trial.duration)
+    record_trial(battery)
+
+
+@kernel
+def advance(battery: Battery, span: float) -> None:
+    """Follow `battery.demand`. Leaves the means over the span in the outputs, and its end in the point."""
+    variables, clock, trial = battery.variables, battery.clock, battery.trial
+    if _is_jump(battery):
         clock.next_duration = min(clock.next_duration, BASE_STEP)
-    trial.vibration = vibration
     clock.advanced = 0.0
-    charge, energy, heat, heat_lost, limits = 0.0, 0.0, 0.0, 0.0, 0
-    remaining = span
+    variables.power = variables.heat_generation = variables.heat_to_ambient = variables.balancing_power = 0.0
+    remaining, charge, limits = span, 0.0, 0
     while remaining > 0.0:
-        if not _try_until_accurate(battery, demand, remaining):
-            limits |= _PHYSICAL_LIMIT  # not even rest has a solution: the cells are held as they are
+        if not _try_until_accurate(battery, remaining):
+            limits |= PHYSICAL_LIMIT  # not even rest has a solution: the cells are held as they are
             break
-        duration = trial.duration
         current = trial.current + trial.memory * (clock.last_mean_current - trial.current)
-        is_steady = trial.memory > 0.0 and duration < span
-        energy += (
-            current
-            * duration
-            * (0.5 * (trial.voltage + battery.point.voltage) if is_steady else trial.voltage)
-        )
-        charge += current * duration
-        heat += lane_sum(trial.tally.heat) * duration
-        heat_lost += lane_sum(trial.tally.heat_lost) * duration
-        limits |= trial.limit if trial.limit or current == demand else clock.limit
-        clock.last_duration, clock.last_mean_current = duration, current
-        clock.live_copy = 1 - clock.live_copy
-        clock.demand, clock.limit = demand, trial.limit
-        clock.advanced += duration
-        remaining -= duration
-        record_trial(battery)
+        charge += current * trial.duration
+        part = trial.duration / span
+        variables.power += part * _mean_power(battery, current, span)
+        variables.heat_generation += part * lane_sum(trial.tally.heat)
+        variables.heat_to_ambient += part * lane_sum(trial.tally.heat_lost)
+        variables.balancing_power += part * trial.balancing_power
+        limits |= trial.limit if trial.limit or current == trial.current else clock.limit
+        remaining -= trial.duration
+        _accept(battery, current)
     clock.advanced = span if clock.advanced > 0.0 else 0.0
-    variables.actual_current = battery.point.mean_current = charge / span if limits else demand
-    variables.power = energy / span
-    variables.heat_generation = heat / span
-    variables.heat_to_ambient = heat_lost / span
-    variables.status |= limits
+    is_as_demanded = limits == 0 and battery.demand.mode == CURRENT
+    battery.point.mean_current = battery.demand.value if is_as_demanded else charge / span
+    variables.actual_current = battery.point.mean_current
+    variables.status |= limits & STATUS_BITS

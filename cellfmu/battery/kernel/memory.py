@@ -20,6 +20,9 @@ Variables: Any = type("Variables", (Record,), {"__annotations__": {v.name: v.kin
 REPORT_COUNT = len(REPORTS)
 FACTOR_COLUMNS = 3
 BRANCH_COLUMNS = 4
+SPARE_COLUMNS = 3
+
+_FORESIGHT = 2.0  # K
 
 
 class Constants(Record):
@@ -34,6 +37,9 @@ class Constants(Record):
     batches_offset: int
     branches_offset: int  # in the scratch
     cells_offset: int
+    columns_offset: int
+    probe_offset: int
+    probe_groups: int
     heat_capacity: float
     surface_area: float
     lane_index: Lanes
@@ -47,7 +53,14 @@ class Batch(Record):
     share: Lanes  # of a change in the pack's current
     carried: Lanes  # charge since the outputs were last made
     drift: Lanes  # of the cell's source voltage in the last step, V/s
+    sensitivity: Lanes  # of the cell's voltage to the pack's current, in the last short step
     cell: CellState
+
+
+class Demand(Record):
+    mode: int
+    value: float  # A, W or V
+    bound: float  # of the current's size
 
 
 class Clock(Record):
@@ -55,13 +68,16 @@ class Clock(Record):
     last_duration: float
     next_duration: float
     last_mean_current: float
-    demand: float  # of the last step
-    limit: int  # the status bit of the limit that held in it
+    current_slope: float  # A/s in the last step
+    demand: Demand  # of the last step
+    direction: float
+    limit: int  # that held in it
     advanced: float  # the time that `Batch.carried` covers
     gathered: float  # the time by which the cells lag the host
     gathered_charge: float
     gathered_vibration: float
     gathered_direction: float  # ±1 while every gathered step was limited that way, else 0
+    gathered_demand: Demand  # the latest
 
 
 class OperatingPoint(Record):
@@ -78,12 +94,25 @@ class OperatingPoint(Record):
     charge: float  # of the mean group, C
     capacity: float
     cell_voltage_shift: float  # since then
+    recent_current: float  # a fading mean, which stands for the cells' polarisation
+
+
+class Outlook(Record):
+    """A current limit, and the state for which it was found."""
+
+    limit: float
+    age: float
+    headroom: float  # V from the nearest cell at rest to its limit
+    room: float  # C to empty or to full
+    temperature: float
+    recent_current: float
 
 
 class Header(Record):
     variables: Variables
     clock: Clock
     point: OperatingPoint
+    outlooks: Annotated[Row[Outlook], 2]  # for discharge and charge
 
 
 class Tally(Record):
@@ -118,6 +147,8 @@ class Trial(Record):
     direction: float  # 1 for discharge, −1 for charge
     voltage_limit: float  # the one that this direction runs into
     tolerance: float  # V
+    foresight: float  # K; the most by which a cell's warming is extrapolated
+    balancing_power: float
     vibration: float
     voltage: float
     resistance: float
@@ -132,29 +163,51 @@ class Battery(Record):
     variables: Annotated[Variables, POINTER]
     clock: Annotated[Clock, POINTER]
     point: Annotated[OperatingPoint, POINTER]
+    cells: int
+    batches: int
+    batch_memory: Row[float]
     capacity_factor: Row[Lanes]
     resistance_factor: Row[Lanes]
     aging_factor: Row[Lanes]
     branches: Branches
     surroundings: Surroundings
+    demand: Demand
     trial: Trial
 
 
 @kernel
 def attach(constants_block: Row[float], state: Row[float], scratch: Row[float]) -> Battery:
-    battery, header = record_at(Battery, scratch, 0), record_at(Header, state, 0)
+    battery = record_at(Battery, scratch, 0)
     battery.constants = constants = record_at(Constants, constants_block, 0)
-    battery.variables, battery.clock, battery.point = header.variables, header.clock, header.point
-    column = constants.batches * WIDTH
-    battery.capacity_factor = lanes_at(state, constants.factors_offset)
-    battery.resistance_factor = lanes_at(state, constants.factors_offset + column)
-    battery.aging_factor = lanes_at(state, constants.factors_offset + 2 * column)
+    use_state(battery, state, constants.cells)
+    battery.trial.foresight = _FORESIGHT
     branches, column = battery.branches, constants.chunk_cells
     branches.source_voltage = floats_at(scratch, constants.branches_offset)
     branches.conductance = floats_at(scratch, constants.branches_offset + column)
     branches.current = floats_at(scratch, constants.branches_offset + 2 * column)
     branches.share = floats_at(scratch, constants.branches_offset + 3 * column)
+    branches.is_bleeding = False
     return battery
+
+
+@kernel
+def use_state(battery: Battery, state: Row[float], cells: int) -> None:
+    """Work on the pack's state, or on one laid out like it with fewer cells."""
+    header, first = record_at(Header, state, 0), battery.constants.factors_offset
+    battery.variables, battery.clock, battery.point = header.variables, header.clock, header.point
+    battery.cells, battery.batches = cells, (cells + WIDTH - 1) // WIDTH
+    column = battery.batches * WIDTH
+    battery.capacity_factor = lanes_at(state, first)
+    battery.resistance_factor = lanes_at(state, first + column)
+    battery.aging_factor = lanes_at(state, first + 2 * column)
+    battery.batch_memory = floats_at(state, first + FACTOR_COLUMNS * column)
+
+
+@kernel
+def spare_column(battery: Battery, index: int) -> Row[float]:
+    """Scratch with an entry for every cell of the pack."""
+    constants = battery.constants
+    return floats_at(battery, constants.columns_offset + index * constants.batches * WIDTH)
 
 
 @kernel
@@ -166,12 +219,14 @@ def batch_in(constants: Constants, state: object, copy: int, index: int) -> Batc
 
 @kernel
 def old_batch(battery: Battery, index: int) -> Batch:
-    return batch_in(battery.constants, battery.variables, battery.clock.live_copy, index)
+    position = battery.clock.live_copy * battery.batches + index
+    return record_at(Batch, battery.batch_memory, position * battery.constants.batch_size)
 
 
 @kernel
 def new_batch(battery: Battery, index: int) -> Batch:
-    return batch_in(battery.constants, battery.variables, 1 - battery.clock.live_copy, index)
+    position = (1 - battery.clock.live_copy) * battery.batches + index
+    return record_at(Batch, battery.batch_memory, position * battery.constants.batch_size)
 
 
 @kernel

@@ -1,8 +1,12 @@
 """Build a fresh pack from the parameters."""
 
+import math
+
 from cellfmu.battery.kernel.advance import BASE_STEP
+from cellfmu.battery.kernel.control import demand_current
 from cellfmu.battery.kernel.demand import meet_demand
 from cellfmu.battery.kernel.memory import Battery, attach, new_batch, old_batch, repeat_last, work_space
+from cellfmu.battery.kernel.outlook import update_current_limits
 from cellfmu.battery.kernel.outputs import record_trial, write_terminals
 from cellfmu.battery.kernel.trial import point_at_batch
 from cellfmu.battery.variables import VARIABLES
@@ -23,7 +27,9 @@ def initialize(constants: Row[float], state: Row[float], scratch: Row[float]) ->
     battery.clock.next_duration = BASE_STEP
     variables.status = 0
     variables.actual_current = variables.power = variables.heat_generation = variables.heat_to_ambient = 0.0
+    variables.balancing_power = 0.0
     _observe(battery)
+    update_current_limits(battery, math.inf)
 
 
 @kernel
@@ -59,10 +65,11 @@ def _observe(battery: Battery) -> None:
     kept = (variables.aging_factor, variables.heat_transfer_coefficient, variables.emissivity)
     variables.aging_factor = variables.heat_transfer_coefficient = variables.emissivity = 0.0
     trial.duration, trial.memory, trial.vibration = BASE_STEP, 0.0, 0.0
-    meet_demand(battery, 0.0, False)
+    demand_current(battery.demand, 0.0)
+    meet_demand(battery, False)
     variables.aging_factor, variables.heat_transfer_coefficient, variables.emissivity = kept
     for index in range(battery.constants.batches):
         old, new = old_batch(battery, index), new_batch(battery, index)
-        old.cell.voltage, old.share = new.cell.voltage, new.share
+        old.cell.voltage, old.share, old.sensitivity = new.cell.voltage, new.share, new.sensitivity
     record_trial(battery)
     write_terminals(battery, 0.0)

@@ -1,8 +1,18 @@
 """One step of the host. Long steps are subdivided; short ones are gathered until they add up."""
 
 from cellfmu.battery.kernel.advance import advance
-from cellfmu.battery.kernel.demand import cap_demand, voltage_limit
+from cellfmu.battery.kernel.control import (
+    CURRENT,
+    copy_demand,
+    demand_current,
+    likely_direction,
+    read_demand,
+    size_at_once,
+)
+from cellfmu.battery.kernel.demand import was_held
+from cellfmu.battery.kernel.limits import PEAK_POWER, STATUS_BITS, cap_size, voltage_limit
 from cellfmu.battery.kernel.memory import Battery, attach
+from cellfmu.battery.kernel.outlook import update_current_limits
 from cellfmu.battery.kernel.outputs import END_OF_LIFE, respond, write_terminals
 from numba_lanes import Row, kernel
 
@@ -13,52 +23,82 @@ _SHORTEST_SPAN = 1e-9  # s; less is always gathered
 def step(constants: Row[float], state: Row[float], scratch: Row[float], duration: float) -> None:
     battery = attach(constants, state, scratch)
     variables, clock = battery.variables, battery.clock
-    vibration = variables.vibration_amplitude * variables.vibration_frequency * variables.vibration_frequency
     enough = max(variables.min_step * _ROUNDING, _SHORTEST_SPAN)
     if duration >= enough:
-        if clock.gathered >= _SHORTEST_SPAN:
+        lag = clock.gathered
+        if lag >= _SHORTEST_SPAN:
             _advance_gathered(battery)
         variables.status &= END_OF_LIFE
-        advance(battery, duration, variables.current, vibration)
+        read_demand(battery.demand, variables)
+        battery.trial.vibration = _vibration(battery)
+        advance(battery, duration)
+        update_current_limits(battery, lag + duration)
         write_terminals(battery, battery.point.current)
         return
 
-    current, limit = _limit_at_once(battery, variables.current)
-    direction = (1.0 if variables.current > 0.0 else -1.0) if limit else 0.0
-    clock.gathered_direction = (
-        direction if clock.gathered == 0.0 or direction == clock.gathered_direction else 0.0
-    )
-    clock.gathered += duration
-    clock.gathered_charge += current * duration
-    clock.gathered_vibration += vibration * duration
+    current, limit = _current_at_once(battery)
+    _gather(battery, duration, current, limit)
     if clock.gathered >= enough:
+        lag = clock.gathered
         _advance_gathered(battery)
-        current, limit = _limit_at_once(battery, variables.current)
+        update_current_limits(battery, lag)
+        current, limit = _current_at_once(battery)
     write_terminals(battery, current)
     variables.actual_current, variables.power = current, current * variables.voltage
-    variables.status = (variables.status & END_OF_LIFE) | limit
+    variables.status = (variables.status & END_OF_LIFE) | (limit & STATUS_BITS)
+
+
+@kernel
+def _vibration(battery: Battery) -> float:
+    variables = battery.variables
+    return variables.vibration_amplitude * variables.vibration_frequency * variables.vibration_frequency
+
+
+@kernel
+def _gather(battery: Battery, duration: float, current: float, limit: int) -> None:
+    clock = battery.clock
+    direction = likely_direction(battery) if limit else 0.0
+    is_alike = clock.gathered == 0.0 or direction == clock.gathered_direction
+    clock.gathered_direction = direction if is_alike else 0.0
+    copy_demand(clock.gathered_demand, battery.demand)
+    clock.gathered += duration
+    clock.gathered_charge += current * duration
+    clock.gathered_vibration += _vibration(battery) * duration
 
 
 @kernel
 def _advance_gathered(battery: Battery) -> None:
     clock, span = battery.clock, battery.clock.gathered
-    # Against a limit throughout, the cells are asked for the demand, so that they find the limit afresh.
-    is_held = clock.gathered_direction * battery.variables.current > 0.0
-    demand = battery.variables.current if is_held else clock.gathered_charge / span
-    advance(battery, span, demand, clock.gathered_vibration / span)
+    if clock.gathered_direction != 0.0:
+        # Against a limit throughout, the cells are asked for the demand, so that they find the limit afresh.
+        copy_demand(battery.demand, clock.gathered_demand)
+    else:
+        demand_current(battery.demand, clock.gathered_charge / span)
+    battery.trial.vibration = clock.gathered_vibration / span
+    advance(battery, span)
     clock.gathered = clock.gathered_charge = clock.gathered_vibration = 0.0
 
 
 @kernel
-def _limit_at_once(battery: Battery, demand: float) -> tuple[float, int]:
-    """The current that the operating point allows, and the status if it is less than the demand."""
-    point, clock = battery.point, battery.clock
-    direction = 1.0 if demand >= 0.0 else -1.0
-    size, status = cap_demand(battery, demand)
+def _current_at_once(battery: Battery) -> tuple[float, int]:
+    """The current that the operating point allows, and the limit if that is less than the demand."""
+    point, demand = battery.point, battery.demand
+    read_demand(demand, battery.variables)
+    direction = likely_direction(battery)
+    most, status = cap_size(battery, demand.bound)
+    size = most
+    if demand.mode != CURRENT:
+        size, falls_short = size_at_once(battery, direction, most)
+        status = (status if size == most else PEAK_POWER) if falls_short else 0
+    if was_held(battery, direction) and (size > direction * point.current or status == PEAK_POWER):
+        return point.current, battery.clock.limit
+    return _within_voltage_limit(battery, direction, size, status)
+
+
+@kernel
+def _within_voltage_limit(battery: Battery, direction: float, size: float, status: int) -> tuple[float, int]:
     limit, voltage_status = voltage_limit(battery, direction)
-    if clock.limit == voltage_status and direction * clock.demand > 0.0 and size > direction * point.current:
-        return point.current, voltage_status
-    nearest = point.cell_voltage_min if direction > 0.0 else point.cell_voltage_max
+    nearest = battery.point.cell_voltage_min if direction > 0.0 else battery.point.cell_voltage_max
     safe, unsafe, tried = 0.0, size, size
     for _ in range(24 if size > 0.0 else 0):
         _, _, shift = respond(battery, direction * tried)

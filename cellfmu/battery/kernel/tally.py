@@ -5,8 +5,11 @@ from cellfmu.cell.physics.kinetics import exchange_current
 from cellfmu.cell.physics.work import Cell
 from numba_lanes import WIDTH, Lanes, kernel, lanes_at, maximum, minimum, select, size_of
 
+BAND = 4e-5  # V; a limited cell is held no further than this inside its limit
+
 _HUGE = 1e30
 _FIELDS = size_of(Tally) // WIDTH
+_SHORT_STEP = 20.0  # s; in a longer one, a cell's resistance is mostly the slope of its open-circuit curve
 
 # What one step may change by
 _VOLTAGE_BEND = 1e-3  # V off the last step's trend
@@ -38,8 +41,10 @@ def _step_error(battery: Battery, cell: Cell, index: int) -> Lanes:
 def count_batch(battery: Battery, cell: Cell, index: int) -> None:
     constants, trial, tally = battery.constants, battery.trial, battery.trial.tally
     batch, state, wear = new_batch(battery, index), cell.new, cell.wear
+    sensitivity = cell.resistance * batch.share
+    batch.sensitivity = sensitivity if cell.duration < _SHORT_STEP else old_batch(battery, index).sensitivity
     margin = trial.direction * (state.voltage - trial.voltage_limit)
-    tally.spare_current = minimum(tally.spare_current, margin / (cell.resistance * batch.share))
+    tally.spare_current = minimum(tally.spare_current, (margin - 0.5 * BAND) / sensitivity)
     tally.voltage_min = minimum(tally.voltage_min, state.voltage)
     tally.voltage_max = maximum(tally.voltage_max, state.voltage)
     tally.error = maximum(tally.error, _step_error(battery, cell, index))
@@ -48,7 +53,7 @@ def count_batch(battery: Battery, cell: Cell, index: int) -> None:
     tally.anode_potential_min = minimum(tally.anode_potential_min, cell.anode_potential)
     tally.life_left = minimum(tally.life_left, wear.life_left)
 
-    present = select(constants.lane_index < constants.cells - index * WIDTH, 1.0, 0.0)
+    present = select(constants.lane_index < battery.cells - index * WIDTH, 1.0, 0.0)
     area = present * cell.area
     tally.temperature += present * batch.temperature
     tally.heat += present * batch.heat

@@ -22,8 +22,8 @@ def try_step(battery: Battery) -> bool:
     trial.voltage = trial.resistance = 0.0
     clear_tally(trial.tally)
     first = 0
-    while first < constants.cells:
-        if not _try_chunk(battery, first // WIDTH, min(constants.chunk_cells, constants.cells - first)):
+    while first < battery.cells:
+        if not _try_chunk(battery, first // WIDTH, min(constants.chunk_cells, battery.cells - first)):
             return False
         first += constants.chunk_cells
     return True
@@ -33,6 +33,7 @@ def try_step(battery: Battery) -> bool:
 def _try_chunk(battery: Battery, first_batch: int, cells: int) -> bool:
     trial, branches, parallel = battery.trial, battery.branches, battery.constants.parallel
     batches = (cells + WIDTH - 1) // WIDTH
+    first_group = first_batch * WIDTH // parallel
     wiring = battery.variables.connection_resistance
     for iteration in range(_MOST_ITERATIONS):
         for slot in range(batches):
@@ -45,7 +46,7 @@ def _try_chunk(battery: Battery, first_batch: int, cells: int) -> bool:
             lanes_at(branches.source_voltage, 0)[slot] = cell.source_voltage
             lanes_at(branches.conductance, 0)[slot] = 1.0 / (cell.resistance + wiring)
 
-        voltage, resistance = share_current(branches, cells // parallel, parallel, trial.current)
+        voltage, resistance = share_current(branches, first_group, cells // parallel, parallel, trial.current)
         repeat_last(branches.current, cells)
         repeat_last(branches.share, cells)
         converged = True
@@ -78,7 +79,9 @@ def _prepare_batch(battery: Battery, cell: Cell, index: int) -> None:
     if battery.variables.isothermal:
         cell.temperature = battery.surroundings.temperature
     else:
-        cell.temperature = old.temperature + clamp(old.warming * trial.duration, -2.0, 2.0)
+        cell.temperature = old.temperature + clamp(
+            old.warming * trial.duration, -trial.foresight, trial.foresight
+        )
     prepare(cell, old.cell.current + old.share * (trial.current - battery.point.current))
 
 

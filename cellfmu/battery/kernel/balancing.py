@@ -1,0 +1,41 @@
+"""Switch the bleed resistors for a step."""
+
+from cellfmu.battery.kernel.memory import Battery, old_batch, spare_column
+from numba_lanes import kernel, lanes_at
+from pack.balancing import bleed_currents
+
+_MOST_BLED = 2e-4  # of a group's capacity in one step, so that a resistor is switched off in time
+
+
+@kernel
+def plan_balancing(battery: Battery) -> float:
+    """Returns the most charge that a group loses by it, over what one step may take."""
+    constants, variables, trial = battery.constants, battery.variables, battery.trial
+    battery.branches.is_bleeding = is_on = variables.balancing_resistance > 0.0
+    trial.balancing_power = 0.0
+    if not is_on:
+        return 0.0
+    room, voltage = spare_column(battery, 0), spare_column(battery, 1)
+    for index in range(constants.batches):
+        state = old_batch(battery, index).cell
+        area = constants.cell.plate_area * battery.capacity_factor[index]
+        lanes_at(room, 0)[index] = area * (state.capacity - state.charge)
+        lanes_at(voltage, 0)[index] = state.voltage
+    parallel, capacity = constants.parallel, battery.point.capacity
+    for group in range(constants.series):
+        total_room, total_voltage = 0.0, 0.0
+        for cell in range(group * parallel, (group + 1) * parallel):
+            total_room += room[cell]
+            total_voltage += voltage[cell]
+        room[group], voltage[group] = total_room, total_voltage / parallel
+    battery.branches.bleed = room
+    largest, trial.balancing_power = bleed_currents(
+        room,
+        voltage,
+        constants.series,
+        variables.balancing_threshold * capacity,
+        variables.balancing_resistance,
+        variables.lower_voltage_limit,
+        trial.duration,
+    )
+    return largest * trial.duration / (_MOST_BLED * capacity)

@@ -1,0 +1,63 @@
+"""The probe: a small pack in scratch, made of copies of the groups that will meet a limit first."""
+
+from cellfmu.battery.kernel.memory import (
+    FACTOR_COLUMNS,
+    Battery,
+    batch_in,
+    old_batch,
+    spare_column,
+    use_state,
+)
+from numba_lanes import WIDTH, Row, floats_at, kernel, lanes_at
+
+_TAKEN = 1e300
+
+
+@kernel
+def choose_groups(battery: Battery, direction: float) -> None:
+    """List them in the first spare column: in turn the nearest to the limit in voltage, and in charge."""
+    constants, parallel = battery.constants, battery.constants.parallel
+    chosen, reach, room = spare_column(battery, 0), spare_column(battery, 1), spare_column(battery, 2)
+    variables = battery.variables
+    limit = variables.lower_voltage_limit if direction > 0.0 else variables.upper_voltage_limit
+    for index in range(constants.batches):
+        batch = old_batch(battery, index)
+        state, area = batch.cell, battery.capacity_factor[index]
+        lanes_at(reach, 0)[index] = direction * (state.voltage - limit) / batch.sensitivity
+        lanes_at(room, 0)[index] = area * (state.charge if direction > 0.0 else state.capacity - state.charge)
+    for group in range(constants.series):
+        least, total = _TAKEN, 0.0
+        for cell in range(group * parallel, (group + 1) * parallel):
+            least, total = min(least, reach[cell]), total + room[cell]
+        reach[group], room[group] = least, total
+    for place in range(constants.probe_groups):
+        scores, best = room if place % 2 else reach, 0
+        for group in range(constants.series):
+            if scores[group] < scores[best]:
+                best = group
+        chosen[place], reach[best], room[best] = best, _TAKEN, _TAKEN
+
+
+@kernel
+def enter_probe(battery: Battery, state: Row[float]) -> None:
+    """Make `battery` a fresh copy of the chosen groups of the pack in `state`, with protection on."""
+    constants, parallel = battery.constants, battery.constants.parallel
+    probe, chosen, first = (
+        floats_at(battery, constants.probe_offset),
+        spare_column(battery, 0),
+        constants.factors_offset,
+    )
+    for index in range(first):
+        probe[index] = state[index]
+    use_state(battery, probe, constants.probe_groups * parallel)
+    battery.variables.protection, battery.branches.is_bleeding = True, False
+    for place in range(battery.batches * WIDTH):
+        copied = min(place, battery.cells - 1)
+        cell = int(chosen[copied // parallel]) * parallel + copied % parallel
+        for column in range(FACTOR_COLUMNS):
+            value = state[first + column * constants.batches * WIDTH + cell]
+            probe[first + column * battery.batches * WIDTH + place] = value
+        source = floats_at(batch_in(constants, state, battery.clock.live_copy, cell // WIDTH), cell % WIDTH)
+        copy = floats_at(old_batch(battery, place // WIDTH), place % WIDTH)
+        for field in range(constants.batch_size // WIDTH):  # a batch holds nothing but lanes
+            copy[field * WIDTH] = source[field * WIDTH]

@@ -1,0 +1,85 @@
+"""The two 10 s current limits, by applying them."""
+
+import copy
+
+import numpy as np
+import pytest
+
+from cellfmu import Battery
+from cellfmu.battery.variables import Status
+
+
+def is_held(battery, current):
+    battery = copy.deepcopy(battery)
+    for _ in range(20):
+        battery.step(0.5, current=current)
+        if battery.status & ~Status.END_OF_LIFE:
+            return False
+    return True
+
+
+def assert_true_to_five_percent(battery):
+    for limit in (battery.discharge_current_limit, -battery.charge_current_limit):
+        assert is_held(battery, limit / 1.05)
+        assert not is_held(battery, limit / 0.95)
+
+
+def at(kelvin):
+    return {"initial_temperature": kelvin, "ambient_temperature": kelvin}
+
+
+@pytest.mark.parametrize(
+    "values",
+    [
+        {"initial_soc": 0.6},
+        {"initial_soc": 0.98},
+        {"initial_soc": 0.06},
+        {"initial_soc": 0.5, **at(253.15)},
+        {"initial_soc": 0.5, **at(333.15)},
+        {"initial_soc": 0.5, "isothermal": True},
+        {"initial_soc": 0.5, "anode_potential_limit": 0.0, **at(283.15)},
+        {"initial_soc": 0.2, "capacity_spread": 0.1, "resistance_spread": 0.3},
+    ],
+    ids=str,
+)
+def test_the_limits_are_true_throughout_a_drive(values):
+    battery, random = Battery(series=12, parallel=3, **values), np.random.default_rng(1)
+    for _ in range(8):
+        assert_true_to_five_percent(battery)
+        current = random.normal(4, 12)
+        for _ in range(random.integers(1, 20)):
+            battery.step(1, current=current)
+
+
+def test_the_limits_are_true_after_a_long_step_and_after_short_ones():
+    battery = Battery(series=20, parallel=2, capacity_spread=0.05)
+    battery.step(5000, current=5)
+    assert_true_to_five_percent(battery)
+    for _ in range(1000):
+        battery.step(0.01, current=40)
+    assert_true_to_five_percent(battery)
+
+
+@pytest.mark.parametrize("current", [6, -3])
+def test_the_limits_are_true_in_an_aged_pack(current):
+    battery = Battery(series=12, parallel=3, aging_factor=20, aging_spread=0.5)
+    battery.step(1e8)
+    assert battery.soh < 0.9
+    for _ in range(4):
+        assert_true_to_five_percent(battery)
+        battery.step(300, current=current)
+
+
+def test_nothing_may_flow_beyond_a_limit():
+    assert Battery(initial_soc=0.9, upper_voltage_limit=4.0).charge_current_limit == 0
+    hot = Battery(**at(350))
+    assert hot.charge_current_limit == hot.discharge_current_limit == 0
+
+
+def test_the_limits_leave_the_simulation_as_it_is():
+    first, second = (Battery(series=3, parallel=3, current_limit_horizon=horizon) for horizon in (0, 10))
+    for current in (30, -10, 500):
+        first.step(7, current=current)
+        second.step(7, current=current)
+    assert first.cell_voltage.tolist() == second.cell_voltage.tolist()
+    assert first.discharge_current_limit == 0 < second.discharge_current_limit
