@@ -67,7 +67,7 @@ class Battery:
             self._time += duration
 
     def inside(self, cell: int = 0) -> Inside:
-        """Concentrations, potentials, reactions and films through one cell, by its index in `cell_current`."""
+        """Concentrations, potentials, reactions and films through one cell, counted from 0."""
         design = self._model.design
         index = Variable("cell", "input", "1", "Index", None, 0, design.cell_count - 1, int).checked(cell)
         return read_inside(design.cell, self._model.constants, self._instance.state, int(index))
