@@ -62,7 +62,7 @@ def test_the_limits_are_true_after_a_long_step_and_after_short_ones():
 
 @pytest.mark.parametrize("current", [6, -3])
 def test_the_limits_are_true_in_an_aged_pack(current):
-    battery = Battery(series=12, parallel=3, aging_factor=20, aging_spread=0.5)
+    battery = Battery(series=12, parallel=3, aging_factor=60, aging_spread=0.5)
     battery.step(1e8)
     assert battery.soh < 0.9
     for _ in range(4):
