@@ -1,0 +1,1 @@
+"""The results that four papers state, computed again."""
