@@ -22,19 +22,27 @@ _DURATION = Variable("duration", "input", "s", "Length of a step", None, 0.0, LO
 class Battery:
     """A pack of `series` × `parallel` cells, run by the same compiled kernel as the FMU.
 
-    Keywords set the FMU's parameters, and the first values of its inputs. Each of the FMU's variables is a
-    read-only attribute; those of single cells are arrays. `copy.deepcopy` makes an independent battery.
+    `model` names a reduced model. Other keywords set the FMU's parameters, and the first values of its
+    inputs. Each of the FMU's variables is a read-only attribute; those of single cells are arrays.
+    `copy.deepcopy` makes an independent battery.
     """
 
     __slots__ = ("_instance", "_model", "_time")
 
     def __init__(
-        self, cell: str | PathLike[str] | Cell = "lg_m50", series: int = 1, parallel: int = 1, **values: float
+        self,
+        cell: str | PathLike[str] | Cell = "lg_m50",
+        series: int = 1,
+        parallel: int = 1,
+        *,
+        model: str | None = None,
+        **values: float,
     ) -> None:
         inputs = {name: values.pop(name) for name in _INPUTS if name in values}
         cell = cell if isinstance(cell, Cell) else load_cell(cell)
         self._start(
-            assemble(PackDesign(cell=cell, series=series, parallel=parallel, parameters=values)), inputs
+            assemble(PackDesign(cell=cell, series=series, parallel=parallel, model=model, parameters=values)),
+            inputs,
         )
 
     @classmethod

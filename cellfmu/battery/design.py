@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from cellfmu.battery.variables import ORDERED_PARAMETERS, PARAMETERS
+from cellfmu.cell.models import check_model
 from cellfmu.cell.parameters import Cell
 from cellfmu.errors import InputError, suggestion
 
@@ -17,6 +18,7 @@ class PackDesign:
     cell: Cell
     series: int = 1
     parallel: int = 1
+    model: str | None = None  # None: the cell's default
     parameters: Mapping[str, float] = field(
         default_factory=dict
     )  # start values that differ from the defaults
@@ -31,7 +33,12 @@ class PackDesign:
                 f"{self.series}s{self.parallel}p is {self.cell_count:,} cells and the limit is "
                 f"{MOST_CELLS:,}; lower series or parallel"
             )
+        check_model(self.model_name)
         self.start_values()
+
+    @property
+    def model_name(self) -> str:
+        return "dfn" if self.model is None else self.model
 
     @property
     def cell_count(self) -> int:

@@ -26,10 +26,10 @@ class Model:
 
 
 def assemble(design: PackDesign, mesh: Mesh = DEFAULT_MESH) -> Model:
-    return _assemble(design, mesh, dc_resistance(design.cell, mesh))
+    return _assemble(design, mesh, dc_resistance(design.cell, mesh, design.model_name))
 
 
-def dc_resistance(cell: Cell, mesh: Mesh = DEFAULT_MESH) -> float:
+def dc_resistance(cell: Cell, mesh: Mesh = DEFAULT_MESH, model_name: str | None = None) -> float:
     """Of the fresh cell at 25 °C and half charge, over a 10 s discharge at 1C."""
     parameters = {
         "initial_soc": 0.5,
@@ -38,7 +38,7 @@ def dc_resistance(cell: Cell, mesh: Mesh = DEFAULT_MESH) -> float:
         "protection": False,
         "current_limit_horizon": 0,
     }
-    model = _assemble(PackDesign(cell=cell, parameters=parameters), mesh, resistance=1e-3)
+    model = _assemble(PackDesign(cell=cell, model=model_name, parameters=parameters), mesh, resistance=1e-3)
     instance = Instance(model.constants, model.state_size, model.scratch_size, model.design.start_values())
     rest = instance["voltage"]
     instance["current"] = cell.nominal_capacity_ah
@@ -51,7 +51,7 @@ def dc_resistance(cell: Cell, mesh: Mesh = DEFAULT_MESH) -> float:
 def _assemble(design: PackDesign, mesh: Mesh, resistance: float) -> Model:
     block = np.zeros(size_of(memory.Constants))
     constants = view(memory.Constants, block)
-    discretise(design.cell, mesh, constants.cell)
+    discretise(design.cell, mesh, constants.cell, design.model_name)
     constants.cell.dc_resistance = resistance
     constants.heat_capacity = design.cell.thermal.heat_capacity
     constants.surface_area = design.cell.thermal.surface_area

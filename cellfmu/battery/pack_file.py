@@ -18,7 +18,7 @@ FORMAT = 1
 EXAMPLE_CELL, EXAMPLE_SERIES, EXAMPLE_PARALLEL = "lg_m50", 96, 30
 
 _PARAMETER_NAMES = frozenset(parameter.name for parameter in PARAMETERS)
-_TOP_KEYS = _PARAMETER_NAMES | {"format", "cell", "series", "parallel", "cell_variables"}
+_TOP_KEYS = _PARAMETER_NAMES | {"format", "cell", "model", "series", "parallel", "cell_variables"}
 
 
 def load_design(
@@ -27,9 +27,12 @@ def load_design(
     cell: str | os.PathLike[str] | Cell | None = None,
     series: int | None = None,
     parallel: int | None = None,
+    model: str | None = None,
 ) -> PackDesign:
     """The pack of a TOML file, or without one the example pack. The other arguments override it."""
-    counts: dict[str, Any] = {k: v for k, v in (("series", series), ("parallel", parallel)) if v is not None}
+    counts: dict[str, Any] = {
+        k: v for k, v in (("series", series), ("parallel", parallel), ("model", model)) if v is not None
+    }
     if path is None:
         counts = {"series": EXAMPLE_SERIES, "parallel": EXAMPLE_PARALLEL, **counts}
         return PackDesign(cell=load_cell(EXAMPLE_CELL if cell is None else cell), **counts)
@@ -43,7 +46,9 @@ def load_design(
         check_format(document.get("format", FORMAT), FORMAT)
         _check_keys(document)
         chosen = chosen or _cell(document.get("cell", EXAMPLE_CELL), path.parent)
-        layout = {key: document[key] for key in ("series", "parallel", "cell_variables") if key in document}
+        layout = {
+            key: document[key] for key in ("series", "parallel", "model", "cell_variables") if key in document
+        }
         return PackDesign(
             cell=with_additions(chosen, {name: document[name] for name in PARTS if name in document}),
             parameters={key: value for key, value in document.items() if key in _PARAMETER_NAMES},

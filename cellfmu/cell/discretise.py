@@ -1,7 +1,7 @@
 """From a cell's parameters to the kernel's constants and memory layout."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -11,7 +11,7 @@ from cellfmu.cell.blend import equilibrium
 from cellfmu.cell.parameters import FARADAY, GAS_CONSTANT, Cell, Layer, Material
 from cellfmu.cell.physics import work
 from cellfmu.cell.physics.aging import MECHANISMS
-from cellfmu.cell.physics.constants import EDGE, MODES, MOST_MATERIALS
+from cellfmu.cell.physics.constants import DFN, EDGE, MODES, MOST_MATERIALS, SPM
 from cellfmu.cell.physics.particle_shells import SHARED_ROWS
 from cellfmu.cell.physics.state import CellState, Particle, Volume
 from cellfmu.cell.sphere import shell_mesh, surface_modes
@@ -27,8 +27,11 @@ class Mesh:
     shells: int = 16  # where diffusivity depends on stoichiometry
 
 
-def discretise(cell: Cell, mesh: Mesh, model: Any) -> None:
-    """Fill `model`, a view of a `CellModel`."""
+def discretise(cell: Cell, mesh: Mesh, model: Any, name: str = "dfn") -> None:
+    """Fill `model`, a view of a `CellModel`, for the model called `name`."""
+    model.transport = {"dfn": DFN, "spm": SPM}[name]
+    if model.transport != DFN:
+        mesh = replace(mesh, negative=1, separator=1, positive=1)
     model.plate_area = cell.electrode_area
     model.reference_temperature = cell.reference_temperature
     model.nominal_charge = 3600 * cell.nominal_capacity_ah
@@ -148,6 +151,7 @@ def _describe_electrolyte(record: Any, tables: tabulate.Tables, cell: Cell) -> N
     electrolyte = cell.electrolyte
     record.initial_concentration = electrolyte.initial_concentration
     record.lowest_concentration = 1e-4 * electrolyte.initial_concentration
+    record.is_used_up = cell.electrolyte_loss is not None
     record.anion_transference = 1 - electrolyte.transference_number
     record.conduction_activation = electrolyte.conductivity_activation_energy / GAS_CONSTANT
     record.diffusion_activation = electrolyte.diffusivity_activation_energy / GAS_CONSTANT

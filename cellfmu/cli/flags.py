@@ -8,6 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from cellfmu.cell.models import MODELS
 from cellfmu.cli import terminal
 from cellfmu.errors import InputError, suggestion
 
@@ -53,6 +54,9 @@ def add_pack(parser: argparse.ArgumentParser, *, or_fmu: bool = False) -> None:
     group.add_argument("--series", type=whole_number, metavar="N", help="groups in series")
     group.add_argument("--parallel", type=whole_number, metavar="N", help="cells in each group")
     group.add_argument(
+        "--model", metavar="NAME", help=f"{', '.join(MODELS)} (default: the cell's, as a rule dfn)"
+    )
+    group.add_argument(
         "--set",
         type=assignment,
         action="append",
@@ -92,7 +96,9 @@ def design(options: argparse.Namespace, *, inputs_allowed: bool = False) -> Pack
     for variable in INPUTS:
         if parameters.pop(variable.name, None) is not None and not inputs_allowed:
             raise InputError(f"--set: {variable.name} is an input, which the FMU's host sets as it runs")
-    loaded = load_design(options.pack, cell=options.cell, series=options.series, parallel=options.parallel)
+    loaded = load_design(
+        options.pack, cell=options.cell, series=options.series, parallel=options.parallel, model=options.model
+    )
     return replace(loaded, parameters={**loaded.parameters, **parameters})
 
 

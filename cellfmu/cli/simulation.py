@@ -67,6 +67,8 @@ def execute(
     if flags.names_fmu(options):
         if (options.cell, options.series, options.parallel) != (None, None, None):
             raise InputError(f"{options.pack} has its cells built in; drop --cell, --series and --parallel")
+        if options.model is not None:
+            raise InputError(f"{options.pack} has its model built in; drop --model")
         pack = options.pack
     else:
         pack = flags.design(options, inputs_allowed=True)

@@ -7,6 +7,7 @@ from xml.sax.saxutils import quoteattr
 
 from cellfmu.battery.design import PackDesign
 from cellfmu.battery.variables import Variable
+from cellfmu.cell.models import MODELS
 from cellfmu.fmi.interface import TYPE_NAMES, cell_variable_blocks, model_identifier, pack_variables, topology
 from cellfmu.fmi.units import DISPLAY_UNITS, PREFERRED_DISPLAY, base_exponents
 
@@ -56,7 +57,8 @@ def model_description(
 def summary(design: PackDesign) -> str:
     return (
         f"{topology(design)} pack of {design.cell.name} lithium-ion cells, each with its own "
-        "electrochemistry, temperature and aging. SI units and kelvin; discharge current is positive."
+        f"electrochemistry ({design.model_name}: {MODELS[design.model_name]}), temperature and aging. "
+        "SI units and kelvin; discharge current is positive."
     )
 
 
@@ -91,6 +93,7 @@ def _annotation(design: PackDesign) -> str:
     return _tag(
         "Pack",
         cell=design.cell.name,
+        model=design.model_name,
         series=design.series,
         parallel=design.parallel,
         cellNominalCapacityAh=design.cell.nominal_capacity_ah,

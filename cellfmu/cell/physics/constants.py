@@ -15,6 +15,9 @@ MOST_TABLES = 20
 MODES = 5
 MOST_REPORTS = 24
 
+# How charge and salt get from collector to collector
+DFN, SPM = range(2)
+
 # Within one table interval of empty or full, a surface's potential runs away linearly. This stands in for
 # the logarithmic divergence as i₀ → 0, which double precision cannot follow.
 EDGE = 1 / TABLE_INTERVALS
@@ -80,6 +83,7 @@ class Electrode(Record):
 class Electrolyte(Record):
     initial_concentration: float
     lowest_concentration: float  # below it, ln c is continued by its tangent
+    is_used_up: bool  # by a mechanism
     anion_transference: float  # 1 − t₊
     conduction_activation: float
     diffusion_activation: float
@@ -108,6 +112,7 @@ class Mechanism(Record):
 
 
 class CellModel(Record):
+    transport: int
     plate_area: float
     reference_temperature: float
     dc_resistance: float  # Ω, fresh

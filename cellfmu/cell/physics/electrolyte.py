@@ -48,11 +48,12 @@ def prepare_electrolyte(cell: Cell) -> None:
 
 @kernel
 def guess_concentrations(cell: Cell, layer: Layer, extra_current: Lanes) -> None:
-    """As the last step's trend gives them, with `extra_current` more reacting in each volume."""
+    """As the last step's trend gives them, with `extra_current` more reacting in the layer."""
+    extra = extra_current * (1.0 / (layer.end - layer.first))
     lowest = cell.model.electrolyte.lowest_concentration
     for k in range(layer.first, layer.end):
         old, site = cell.old.volumes[k], cell.sites[k]
-        expected = site.free_concentration - site.salt_gain * (old.anion_outflow - extra_current)
+        expected = site.free_concentration - site.salt_gain * (old.anion_outflow - extra)
         start = maximum(old.concentration, 2.0 * lowest)
         site.concentration_guess = clamp(expected, 0.5 * start, 1.5 * start)
 

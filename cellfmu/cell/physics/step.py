@@ -15,6 +15,7 @@ from cellfmu.cell.physics.aging import (
     react_mechanisms,
     start_mechanisms,
 )
+from cellfmu.cell.physics.constants import DFN
 from cellfmu.cell.physics.electrolyte import (
     advance_electrolyte,
     guess_concentrations,
@@ -25,6 +26,7 @@ from cellfmu.cell.physics.electrolyte import (
 )
 from cellfmu.cell.physics.heat import heat_generation
 from cellfmu.cell.physics.particles import advance_particles, prepare_particles, start_particles
+from cellfmu.cell.physics.reduced.single_particle import mix_electrolyte, particle_line, take_whole_current
 from cellfmu.cell.physics.sandwich import linearise_faces, prepare_faces, solve_fluxes, terminal_line
 from cellfmu.cell.physics.surfaces import (
     balance_surfaces,
@@ -78,7 +80,6 @@ def prepare(cell: Cell, current: Lanes) -> None:
     model = cell.model
     cell.iteration = 0
     _expose(cell, current)
-    prepare_electrolyte(cell)
     extra = (current - cell.old.mean_current) * cell.inverse_area
     for electrode, condition, extra_current in (
         (model.negative, cell.negative, extra),
@@ -86,8 +87,24 @@ def prepare(cell: Cell, current: Lanes) -> None:
     ):
         prepare_particles(cell, electrode, condition)
         prepare_surfaces(cell, electrode, condition, extra_current)
+    if model.transport != DFN:
+        mix_electrolyte(cell)
+        return
+    prepare_electrolyte(cell)
+    guess_concentrations(cell, model.negative.layer, extra)
     guess_concentrations(cell, model.separator, as_lanes(0.0))
+    guess_concentrations(cell, model.positive.layer, -extra)
     prepare_faces(cell)
+
+
+@kernel
+def _sandwich_line(cell: Cell) -> tuple[Lanes, Lanes]:
+    for electrode in (cell.model.negative, cell.model.positive):
+        balance_surfaces(cell, electrode)
+    linearise_separator(cell)
+    linearise_faces(cell)
+    solve_fluxes(cell)
+    return terminal_line(cell)
 
 
 @kernel
@@ -98,12 +115,7 @@ def linearise(cell: Cell) -> None:
         linearise_reactions(cell, electrode)
     if model.has_branches:
         react_mechanisms(cell)
-    for electrode in (model.negative, model.positive):
-        balance_surfaces(cell, electrode)
-    linearise_separator(cell)
-    linearise_faces(cell)
-    solve_fluxes(cell)
-    cell.source_voltage, resistance = terminal_line(cell)
+    cell.source_voltage, resistance = _sandwich_line(cell) if model.transport == DFN else particle_line(cell)
     cell.resistance = resistance * cell.inverse_area
 
 
@@ -114,7 +126,11 @@ def take_current(cell: Cell, current: Lanes) -> Lanes:
     cell.new.current = current
     cell.new.voltage = cell.source_voltage - cell.resistance * current
     cell.current_density = current * cell.inverse_area
-    error = take_fluxes(cell)
+    error = 0.0
+    if model.transport == DFN:
+        error = take_fluxes(cell)
+    else:
+        take_whole_current(cell)
     for electrode in (model.negative, model.positive):
         error += take_reactions(cell, electrode)
     return error * (2.0 / model.volumes)

@@ -7,7 +7,7 @@ mechanisms add: plating, the double layer. The first material takes what is left
 """
 
 from cellfmu.cell.physics.constants import Electrode
-from cellfmu.cell.physics.electrolyte import guess_concentrations, set_balance
+from cellfmu.cell.physics.electrolyte import set_balance
 from cellfmu.cell.physics.kinetics import improve_guess, inverse_exchange, linearise_reaction, reaction_error
 from cellfmu.cell.physics.state import particle_of
 from cellfmu.cell.physics.work import Cell, Condition, Reaction, Site, particles_of
@@ -45,7 +45,6 @@ def prepare_surfaces(cell: Cell, electrode: Electrode, condition: Condition, ext
         site.film_resistance *= crowding
         for m in range(electrode.material_count):
             particles_of(cell, electrode.materials[m]).reactions[index].inverse_exchange *= crowding
-    guess_concentrations(cell, layer, extra)
 
 
 @kernel
@@ -71,7 +70,7 @@ def linearise_reactions(cell: Cell, electrode: Electrode) -> None:
 
 
 @kernel
-def _surface_line(cell: Cell, site: Site, first: Reaction) -> tuple[Lanes, Lanes, Lanes]:
+def surface_line(cell: Cell, site: Site, first: Reaction) -> tuple[Lanes, Lanes, Lanes]:
     """ψ with no total current at the guessed concentration, and its slopes in those two."""
     idle = first.potential - first.resistance * (first.guess + site.side_current)
     if not cell.model.has_branches:
@@ -90,7 +89,7 @@ def balance_surfaces(cell: Cell, electrode: Electrode) -> None:
     nernst = 2.0 * cell.model.electrolyte.anion_transference * cell.thermal_voltage
     for k in range(layer.first, layer.end):
         site = cell.sites[k]
-        idle, resistance, slope = _surface_line(cell, site, reactions[k - layer.first])
+        idle, resistance, slope = surface_line(cell, site, reactions[k - layer.first])
         potential = idle + nernst * log(site.concentration_guess)
         set_balance(
             cell,
@@ -108,7 +107,7 @@ def take_reactions(cell: Cell, electrode: Electrode) -> Lanes:
     error = 0.0
     for index in range(layer.end - layer.first):
         site, first = cell.sites[layer.first + index], reactions[index]
-        idle, resistance, slope = _surface_line(cell, site, first)
+        idle, resistance, slope = surface_line(cell, site, first)
         salt = site.concentration - site.concentration_guess
         site.potential = potential = idle + resistance * site.current + slope * salt
         first.current = site.current - site.side_current
