@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from cellfmu.errors import InputError as InputError
     from cellfmu.fmi.build import build_fmu as build_fmu
     from cellfmu.fmi.slave import PackSlave as PackSlave
+    from cellfmu.studies.life.protocol import run_protocol as run_protocol
 
 # Imported on first use, so that the command line starts at once.
 _HOMES = {
@@ -19,6 +20,7 @@ _HOMES = {
     "Status": "battery.variables",
     "build_fmu": "fmi.build",
     "load_design": "battery.pack_file",
+    "run_protocol": "studies.life.protocol",
 }
 __all__ = list(_HOMES)
 

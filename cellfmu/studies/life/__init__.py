@@ -1,0 +1,1 @@
+"""Protocols in words, and years of them."""

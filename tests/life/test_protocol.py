@@ -1,0 +1,122 @@
+"""Steps in words: how they are read, and that they end where they say."""
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from cellfmu import Battery, InputError, run_protocol
+from cellfmu.studies.life.steps import read_steps
+
+CC_CV = [
+    "Discharge at 1C until 2.5 V",
+    "Rest for 10 minutes",
+    "Charge at C/2 until 4.2 V",
+    "Hold at 4.2 V until C/20",
+]
+
+
+@pytest.mark.parametrize(
+    ("text", "level", "duration", "ends"),
+    [
+        ("Discharge at 1C for 0.5 hours", (1, "C"), 1800, ()),
+        ("Discharge at C/20 for 2 days", (0.05, "C"), 172800, ()),
+        ("Charge at 0.5 C for 45 minutes", (0.5, "C"), 2700, ()),
+        ("Charge at 200mA for 90 seconds", (0.2, "A"), 90, ()),
+        ("Discharge at 1 W for 1 hour or until 3.3V", (1, "W"), 3600, ((3.3, "V"),)),
+        ("charge  at 7\u00a0kW until 80% SOC or 2 h.", (7000, "W"), 7200, ((0.8, "%"),)),
+        ("Hold at 4.1 V until 50 mA", (4.1, "V"), None, ((0.05, "A"),)),
+        ("Hold at 3V until C/50", (3, "V"), None, ((0.02, "C"),)),
+        ("Charge at 1C until 4.1 V or 50 %", (1, "C"), None, ((4.1, "V"), (0.5, "%"))),
+        ("Rest for 10 min", None, 600, ()),
+    ],
+)
+def test_wording(text, level, duration, ends):
+    [step] = read_steps(text)
+    assert (step.level, step.duration, step.ends) == (level, duration, ends)
+
+
+@pytest.mark.parametrize(
+    ("text", "hint"),
+    [
+        ("Dischrage at 1C for 1 h", "did you mean 'discharge'"),
+        ("Discharge at 1C", "never ends"),
+        ("Discharge at -1C for 1 h", "positive value"),
+        ("Discharge at 1 Ohm for 1 h", "500 mA or 10 W"),
+        ("Discharge at C/0 for 1 h", "positive value"),
+        ("Discharge at 1C until 2,5 V", "with a point"),
+        ("Discharge at 1C until 2 V", "lower_voltage_limit"),
+        ("Discharge at 1C for 10", "no duration"),
+        ("Discharge at 1C for 1 h or until", "cannot end"),
+        ("Discharge at 5000C for 1 s", "1000C"),
+        ("Hold at 4.2 V until 4.1 V", "does not change the voltage"),
+        ("Hold at 4.2 V until 0 A", "never reaches 0"),
+        ("Park until 25:00", "no time of day"),
+        ("Drive wltc_3b", "needs a car"),
+        (5, "give a short text"),
+    ],
+)
+def test_a_wrong_step_is_named_before_any_is_run(text, hint):
+    battery = Battery()
+    with pytest.raises(InputError, match=hint) as error:
+        run_protocol(battery, ["Rest for 1 hour", text])
+    assert str(error.value).startswith("step 2, ") and battery.time == 0
+
+
+_WORDS = ["Charge", "Hold", "Rest", "at", "for", "until", "or", "1C", "C/0", "4", "V", "1e999", "%", "h", ":"]
+
+
+@given(st.lists(st.sampled_from(_WORDS) | st.text(max_size=3), max_size=8))
+def test_any_words_give_steps_or_one_line(words):
+    try:
+        assert read_steps([" ".join(words)])[0].verb
+    except InputError as error:
+        assert "\n" not in str(error)
+
+
+def test_long_strides_end_where_a_loop_of_short_steps_does():
+    table = run_protocol(Battery(initial_soc=1), CC_CV)
+    battery, ends = Battery(initial_soc=1, current_limit_horizon=0, lower_voltage_limit=2.4), []
+    for inputs, is_over in (
+        ({"current": 5}, lambda: battery.voltage <= 2.5),
+        ({"current": 0}, lambda: battery.time >= ends[0] + 600),
+        ({"current": -2.5}, lambda: battery.voltage >= 4.1998),
+        ({"control_mode": 2, "voltage_demand": 4.2}, lambda: battery.actual_current > -0.25),
+    ):
+        battery.step(0.5, **inputs)
+        while not is_over():
+            battery.step(0.5)
+        ends.append(battery.time)
+    assert table.time_s[0] == pytest.approx(ends[0], abs=1)
+    assert list(table.time_s) == pytest.approx(ends, rel=1e-3)
+    assert table.soc.iloc[-1] == pytest.approx(battery.soc, abs=2e-4)
+    assert list(table.voltage_V[[0, 2, 3]]) == pytest.approx([2.5, 4.2, 4.2], abs=2e-4)
+    assert table.current_A[3] == pytest.approx(-0.25, rel=3e-3)
+    assert list(table.ended_by) == ["voltage", "time", "voltage", "current"]
+
+
+def test_a_pack_takes_amperes_and_watts_as_a_whole_and_volts_of_either_kind():
+    table = run_protocol(
+        Battery(series=12, parallel=2, initial_soc=0.8),
+        "Discharge at 1C for 6 min; Discharge at 300 W for 6 min; Discharge at 8 A until 3.5 V;"
+        "Charge at 8 A until 48 V; Charge at 2C until 95 %; Discharge at 1C for 3 h; Park until 07:30",
+    )
+    assert (table.charge_Ah[0], table.energy_Wh[1]) == pytest.approx((1, 30), rel=1e-4)
+    assert list(table.voltage_V[[2, 3]]) == pytest.approx([42, 48], abs=2e-3)
+    assert table.soc[4] == pytest.approx(0.95, abs=2e-5) and table.current_A[4] > -19  # it tapered
+    assert table.ended_by[5] == "limit" and table.duration_s[5] < 3700
+    assert table.time_s[6] % 86400 == pytest.approx(7.5 * 3600)
+
+
+def test_steps_that_are_over_at_once_or_never():
+    table = run_protocol(Battery(initial_soc=0.2), "Discharge at 1C until 4 V; Rest until 4 V")
+    assert list(table.duration_s) == pytest.approx([0, 86400])
+    assert list(table.ended_by) == ["voltage", "timeout"]
+
+
+def test_the_battery_is_watched_and_left_as_it_was_set():
+    battery, times = Battery(current=1.0), []
+    table = run_protocol(battery, CC_CV, 2, period=60, observer=lambda each: times.append(each.time))
+    assert np.diff(times).max() <= 60 + 1e-9 and times[-1] == battery.time == table.time_s.iloc[-1]
+    assert (battery.current, battery.control_mode, battery.lower_voltage_limit) == (1, 0, 2.5)
+    assert battery.discharge_current_limit > 5
