@@ -12,7 +12,7 @@ model Car "A battery-electric car and its driver. Needs no library."
   parameter Real auxiliary_power(unit = "W") = 250;
   parameter Real road_frequency(unit = "Hz") = 0 "Of the body's vibration";
   parameter Real road_amplitude(unit = "m") = 0 "Of the body's vibration at 1 m/s";
-  parameter Real pack_delay(unit = "s") = 0.1 "From asking for a current to seeing its power: one step of the pack";
+  parameter Real pack_delay(unit = "s") = 0.1 "From asking for a power to getting it: one step of the pack";
 
   constant Real gravity(unit = "m/s2") = 9.80665;
   constant Real unit_speed(unit = "m/s") = 1;
@@ -25,11 +25,9 @@ model Car "A battery-electric car and its driver. Needs no library."
   input Real target_acceleration(unit = "m/s2", start = 0);
   input Real grade(start = 0) "Rise over run";
   input Real switched_on(start = 1) "1, or 0 while parked";
-  input Real source_voltage(unit = "V", start = 0) "The pack's Thevenin voltage";
-  input Real source_resistance(unit = "Ohm", start = 0) "The pack's Thevenin resistance";
   input Real power(unit = "W", start = 0) "What the pack delivers";
 
-  output Real current(unit = "A") "Demanded of the pack, discharge positive";
+  output Real power_demand(unit = "W") "Demanded of the pack, discharge positive";
   output Real speed(unit = "m/s");
   output Real distance(unit = "m");
   output Real energy(unit = "J") "Taken from the pack, net of regeneration";
@@ -50,8 +48,6 @@ protected
   Real wanted_power(unit = "W");
   Real regeneration(unit = "W");
   Real friction(unit = "W");
-  Real needed_power(unit = "W");
-  Real possible_power(unit = "W");
   Real drivetrain_power(unit = "W");
   Real net_power(unit = "W");
 equation
@@ -71,11 +67,8 @@ equation
     + max(-resistance, 0) * v * max(1 - target_speed / creep_speed, 0)
     + max(kinetic_energy - inertia * (expected_speed + speed_margin) * (expected_speed + speed_margin) / 2, 0) / brake_time;
 
-  // The current is the smaller root of P = (E - R I) I.
-  needed_power = max(wanted_power, 0) / drivetrain_efficiency - regeneration * drivetrain_efficiency + switched_on * auxiliary_power;
-  possible_power = min(needed_power, source_voltage * source_voltage / (4 * max(source_resistance, 1e-9)));
-  current = noEvent(if source_voltage > 0 then 2 * possible_power
-    / (source_voltage + sqrt(max(source_voltage * source_voltage - 4 * source_resistance * possible_power, 0))) else 0);
+  // The pack, in its power mode, finds the current.
+  power_demand = max(wanted_power, 0) / drivetrain_efficiency - regeneration * drivetrain_efficiency + switched_on * auxiliary_power;
 
   drivetrain_power = power - switched_on * auxiliary_power;
   net_power = max(drivetrain_power, 0) * drivetrain_efficiency + min(drivetrain_power, 0) / drivetrain_efficiency - friction - resistance * v;

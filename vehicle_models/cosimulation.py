@@ -1,6 +1,5 @@
 """The loop that drives a car through a cycle on a battery FMU."""
 
-import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -9,18 +8,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from vehicle_models.cycles import DriveCycle, builtin_cycle, schedule
-from vehicle_models.dynamics import Stretch, current_for, electrical_power, motor_power
+from vehicle_models.battery import POWER_MODE, Battery, is_met
+from vehicle_models.cycles import DriveCycle, Schedule, builtin_cycle, schedule
+from vehicle_models.dynamics import Stretch, electrical_power, motor_power
 from vehicle_models.errors import VehicleError, number_between
 from vehicle_models.fmu import BatteryFmu
 from vehicle_models.summary import summarize
 from vehicle_models.vehicle import Vehicle
 from vehicle_models.vibration import DEFAULT_ROAD_CLASS, Vibration, road_vibration
 
-_NEEDED_OUTPUTS = ("voltage", "actual_current", "power", "source_voltage", "source_resistance")
+_NEEDED_INPUTS = ("control_mode", "power_demand")
+_NEEDED_OUTPUTS = ("voltage", "actual_current", "power")
 _STEP_COLUMNS = (
-    "current_demand_A",
-    "power_needed_W",
+    "power_demand_W",
     "wheel_power_W",
     "friction_brake_power_W",
     "auxiliary_power_W",
@@ -34,6 +34,8 @@ class DriveResult:
     table: pd.DataFrame  # a row holds the means over the step that ends at `time_s`, and the state there
     summary: dict[str, Any]
     cells: pd.DataFrame | None  # each cell at the end, if the FMU shows its cells
+    peak_time: float  # the end of the step in which the cycle needs the most power
+    peak_cells: pd.DataFrame | None  # each cell then
     messages: list[tuple[float, str]]  # what the FMU logged, and when
 
 
@@ -58,46 +60,72 @@ def drive(
     plan = schedule(cycle, number_between("step", step, 1e-3, 60, "s"))
     vibration = road_vibration(vehicle, road_class)
     with BatteryFmu(fmu_path) as battery:
-        _initialize(battery, ambient_temperature, start_values or {}, vibration)
-        car = _Car(vehicle, battery, vibration, float(plan.speed[0]))
-        rows = np.empty((len(plan.time), 2 + len(_STEP_COLUMNS) + len(battery.columns)))
-        rows[0] = car.row([0.0] * len(_STEP_COLUMNS))
-        for k, duration in enumerate(np.diff(plan.time).tolist(), start=1):
-            grade = float(plan.grade[k - 1] + plan.grade[k]) / 2
-            rows[k] = car.row(car.advance(duration, float(plan.speed[k]), grade, bool(plan.parked[k])))
-            if progress:
-                progress(k / (len(rows) - 1))
-        cells = battery.cells()
+        missing = {*_NEEDED_INPUTS, *_NEEDED_OUTPUTS}.difference(battery.inputs, battery.columns)
+        if missing:
+            raise VehicleError(
+                f"{battery.path} has no {', '.join(sorted(missing))}; make the FMU with `cellfmu build`"
+            )
+        values = {} if ambient_temperature is None else {"ambient_temperature": ambient_temperature}
+        if ambient_temperature is not None and "initial_temperature" in battery.parameters:
+            values["initial_temperature"] = ambient_temperature
+        values |= start_values or {}
+        return drive_battery(battery, vehicle, cycle, plan, vibration, values, progress)
+
+
+def drive_battery(
+    battery: Battery,
+    vehicle: Vehicle,
+    cycle: DriveCycle,
+    plan: Schedule,
+    vibration: Vibration,
+    start_values: Mapping[str, float],
+    progress: Callable[[float], None] | None = None,
+) -> DriveResult:
+    """`drive`, on a battery that is open and not yet initialized."""
+    shaking = {"vibration_frequency": vibration.frequency} if "vibration_frequency" in battery.inputs else {}
+    battery.initialize({**shaking, **start_values, "control_mode": POWER_MODE})
+    car = _Car(vehicle, battery, vibration, float(plan.speed[0]))
+    rows = np.empty((len(plan.time), 2 + len(_STEP_COLUMNS) + len(battery.columns)))
+    rows[0] = car.row([0.0] * len(_STEP_COLUMNS))
+    speeds, durations = plan.speed.tolist(), np.diff(plan.time).tolist()
+    grades = ((plan.grade[:-1] + plan.grade[1:]) / 2).tolist()
+    peak = _hardest_step(vehicle, speeds, grades, durations)
+    for k, duration in enumerate(durations):
+        rows[k + 1] = car.row(car.advance(duration, speeds[k + 1], grades[k], bool(plan.parked[k + 1])))
+        if k == peak:
+            peak_cells = battery.cells()
+        if progress:
+            progress((k + 1) / len(durations))
+    table = _table(rows, battery, plan)
+    summary = summarize(table, vehicle, cycle)
+    peak_time = float(plan.time[peak + 1])
+    return DriveResult(table, summary, battery.cells(), peak_time, peak_cells, battery.messages)
+
+
+def _hardest_step(vehicle: Vehicle, speeds: list[float], grades: list[float], durations: list[float]) -> int:
+    """Known beforehand, since reading every cell at each new peak would be slow."""
+
+    def power(k: int) -> float:
+        wheel_power = Stretch(vehicle, speeds[k], grades[k], durations[k]).wheel_power(speeds[k + 1])
+        return abs(electrical_power(vehicle, wheel_power))
+
+    return max(range(len(durations)), key=power)
+
+
+def _table(rows: np.ndarray, battery: Battery, plan: Schedule) -> pd.DataFrame:
     table = pd.DataFrame(
         rows, columns=["speed_m_per_s", "distance_m", *_STEP_COLUMNS, *battery.columns.values()]
     )
     table = table.assign(time_s=plan.time, target_speed_m_per_s=plan.speed, grade=plan.grade)
     first = ["time_s", "current_A", "voltage_V", "power_W", "speed_m_per_s", "target_speed_m_per_s", "grade"]
     table = table[first + [column for column in table if column not in first]]
-    table = table.astype({column: int for column in ("pack_limited", "status") if column in table})
-    return DriveResult(table, summarize(table, vehicle, cycle), cells, battery.messages)
-
-
-def _initialize(
-    battery: BatteryFmu, ambient: float | None, start_values: Mapping[str, float], vibration: Vibration
-) -> None:
-    missing = {"current"}.difference(battery.inputs) | set(_NEEDED_OUTPUTS).difference(battery.columns)
-    if missing:
-        raise VehicleError(
-            f"{battery.path} has no {', '.join(sorted(missing))}; make the FMU with `cellfmu build`"
-        )
-    values = {} if ambient is None else {"ambient_temperature": ambient}
-    if ambient is not None and "initial_temperature" in battery.parameters:
-        values["initial_temperature"] = ambient
-    if "vibration_frequency" in battery.inputs:
-        values["vibration_frequency"] = vibration.frequency
-    battery.initialize({**values, **start_values})
+    return table.astype({column: int for column in ("pack_limited", "status") if column in table})
 
 
 class _Car:
     """The car's state, and its exchange with the battery in each step."""
 
-    def __init__(self, vehicle: Vehicle, battery: BatteryFmu, vibration: Vibration, speed: float) -> None:
+    def __init__(self, vehicle: Vehicle, battery: Battery, vibration: Vibration, speed: float) -> None:
         self.vehicle, self.battery, self.vibration = vehicle, battery, vibration
         self.speed, self.distance = speed, 0.0
         self.outputs = battery.outputs()
@@ -114,7 +142,7 @@ class _Car:
         drivetrain = electrical_power(vehicle, min(stretch.wheel_power(speed), vehicle.maximum_power))
         needed = drivetrain + auxiliary
         amplitude = self.vibration.amplitude((self.speed + speed) / 2)
-        current, limited = self._draw(needed, amplitude, duration)
+        limited = not self._draw(needed, amplitude, duration)
         if limited:
             # The auxiliaries are served first. Then the car slows, or the friction brakes take more.
             delivered = self.outputs["power"]
@@ -125,18 +153,17 @@ class _Car:
         wheel = min(stretch.wheel_power(speed), motor)  # less than the stretch needs if the car stalls in it
         self.distance += (self.speed + speed) / 2 * duration
         self.speed = speed
-        return [current, needed, wheel, motor - wheel, auxiliary, amplitude, limited]
+        return [needed, wheel, motor - wheel, auxiliary, amplitude, limited]
 
-    def _draw(self, power: float, vibration_amplitude: float, duration: float) -> tuple[float, bool]:
-        """Step the battery at the current that should give `power`; return it, and whether it was refused."""
+    def _draw(self, power: float, vibration_amplitude: float, duration: float) -> bool:
+        """Step the battery, and say whether it gave `power`.
+
+        The pack finds the current. One chosen here, from the last step's voltage, would swing at a limit.
+        """
         battery = self.battery
-        current, possible = current_for(
-            power, self.outputs["source_voltage"], self.outputs["source_resistance"]
-        )
-        battery.set({"current": current})
+        battery.set({"power_demand": power})
         if "vibration_amplitude" in battery.inputs:
             battery.set({"vibration_amplitude": vibration_amplitude})
         battery.step(duration)
         self.outputs = battery.outputs()
-        followed = math.isclose(self.outputs["actual_current"], current, rel_tol=1e-4, abs_tol=1e-9)
-        return current, not (possible and followed)
+        return is_met(power, self.outputs["power"])

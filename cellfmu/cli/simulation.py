@@ -12,9 +12,9 @@ from cellfmu.errors import InputError
 
 if TYPE_CHECKING:
     from cellfmu.studies.outcome import Outcome
-    from cellfmu.studies.packs import PackFmu
+    from cellfmu.studies.packs import Pack
 
-    Simulate = Callable[[PackFmu, dict[str, float], Callable[[float], None]], Outcome]
+    Simulate = Callable[[Pack, dict[str, float], Callable[[float], None]], Outcome]
 
 _ZERO_CELSIUS = 273.15
 

@@ -75,5 +75,6 @@ def _html(table: Table) -> str:
 def documentation_members(design: PackDesign) -> dict[str, bytes | str]:
     return {
         "model.png": (ASSETS / "model.png").read_bytes(),
+        "documentation/cellfmu_model.m": (ASSETS.parent / "simulink" / "cellfmu_model.m").read_bytes(),
         "documentation/index.html": documentation_page(design).encode(errors="replace"),
     }

@@ -2,12 +2,15 @@
 
 from collections.abc import Callable, Mapping
 
-from cellfmu.studies.outcome import Outcome, Snapshot, pack_summary
-from cellfmu.studies.packs import PackFmu
-from vehicle_models import DriveCycle, Vehicle, drive
+from cellfmu.studies.outcome import Outcome, pack_summary, snapshots
+from cellfmu.studies.packs import Pack
+from cellfmu.studies.profile_run import DRIVEN_INPUTS as DEMANDS
+from vehicle_models import DriveCycle, Vehicle
+from vehicle_models.cosimulation import drive_battery
 from vehicle_models.cycles import schedule
+from vehicle_models.vibration import DEFAULT_ROAD_CLASS, road_vibration
 
-DRIVEN_INPUTS = ("current", "vibration_amplitude", "vibration_frequency")
+DRIVEN_INPUTS = (*DEMANDS, "vibration_amplitude", "vibration_frequency")
 _STEP = 1.0  # s
 
 
@@ -19,17 +22,19 @@ def check_cycle(cycle: DriveCycle) -> None:
 def drive_pack(
     vehicle: Vehicle,
     cycle: DriveCycle,
-    pack: PackFmu,
+    pack: Pack,
     start_values: Mapping[str, float],
     progress: Callable[[float], None] | None = None,
 ) -> Outcome:
-    result = drive(pack.path, vehicle, cycle, start_values=start_values, step=_STEP, progress=progress)
-    end = None if result.cells is None else Snapshot("at the end", result.cells)
+    plan, vibration = schedule(cycle, _STEP), road_vibration(vehicle, DEFAULT_ROAD_CLASS)
+    with pack.open() as battery:
+        result = drive_battery(battery, vehicle, cycle, plan, vibration, start_values, progress)
+    final_cells, loaded_cells = snapshots(result.cells, result.peak_cells, result.peak_time)
     return Outcome(
         title=f"{vehicle.name} on {cycle.name}",
         pack=pack,
         table=result.table,
         summary=pack_summary(result.table) | result.summary,
-        final_cells=end,
-        loaded_cells=end,
+        final_cells=final_cells,
+        loaded_cells=loaded_cells,
     )

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from cellfmu.battery.variables import STATUS_MESSAGES
-from cellfmu.studies.packs import PackFmu
+from cellfmu.studies.packs import Pack
 from cellfmu.studies.report.wording import ZERO_CELSIUS, duration, measure
 
 
@@ -16,10 +16,18 @@ class Snapshot:
     cells: pd.DataFrame  # a row for each cell, along a parallel group first
 
 
+def snapshots(
+    at_end: pd.DataFrame | None, at_peak: pd.DataFrame | None, peak_time: float
+) -> tuple[Snapshot | None, Snapshot | None]:
+    if at_end is None or at_peak is None:
+        return None, None
+    return Snapshot("at the end", at_end), Snapshot(f"at the largest demand, at {peak_time:,.6g} s", at_peak)
+
+
 @dataclass(frozen=True, kw_only=True)
 class Outcome:
     title: str
-    pack: PackFmu
+    pack: Pack
     table: pd.DataFrame  # a row holds the means over the step that ends at `time_s`, and the state there
     summary: dict[str, Any]
     final_cells: Snapshot | None  # None if the FMU does not show its cells
@@ -43,8 +51,10 @@ class Outcome:
             ("Cell voltage", f"{s['cell_voltage_min_V']:.3f} to {s['cell_voltage_max_V']:.3f} V"),
             ("Hottest cell", f"{s['temperature_max_K'] - ZERO_CELSIUS:.1f} °C"),
             ("Heat made", measure("Wh", s["heat_Wh"])),
-            ("State of health", f"{100 * s['soh_end']:.4f} %"),
         ]
+        if s.get("heat_to_coolant_Wh"):
+            figures += [("Heat to coolant", measure("Wh", s["heat_to_coolant_Wh"]))]
+        figures += [("State of health", f"{100 * s['soh_end']:.4f} %")]
         if "voltage_error_rms_V" in s:
             figures += [("Against the log", f"{measure('V', s['voltage_error_rms_V'])} RMS")]
         return figures
@@ -97,4 +107,9 @@ def pack_summary(table: pd.DataFrame) -> dict[str, Any]:
         figures[column] = table[column].min()
     for column in ("cell_voltage_max_V", "temperature_max_K"):
         figures[column] = table[column].max()
+    if "heat_to_coolant_W" in table:
+        figures["heat_to_coolant_Wh"] = table["heat_to_coolant_W"] @ seconds / 3600
+    for column in table:
+        if column.startswith(("lithium_loss", "material_loss", "resistance_growth")):
+            figures[f"{column}_end"] = table[column].iloc[-1]
     return {key: float(value) for key, value in figures.items()}

@@ -1,23 +1,24 @@
-"""The FMU on which a study runs: the user's own, or one built for the occasion."""
+"""The pack on which a study runs: the user's own FMU, or one built for the occasion."""
 
 import io
 import re
 import tempfile
 import zipfile
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from xml.etree import ElementTree
 
 from cellfmu.battery.design import PackDesign
 from cellfmu.errors import InputError
+from vehicle_models.battery import Battery
 from vehicle_models.fmu import BatteryFmu
 
 
 @dataclass(frozen=True)
-class PackFmu:
-    path: Path
+class Pack(ABC):
     name: str  # the cell's, or the file's
     series: int
     parallel: int
@@ -26,6 +27,18 @@ class PackFmu:
     def label(self) -> str:
         count = self.series * self.parallel
         return f"{self.name}, {self.series}s{self.parallel}p, {count:,} cell{'s' if count > 1 else ''}"
+
+    @abstractmethod
+    def open(self) -> AbstractContextManager[Battery]:
+        """A new instance."""
+
+
+@dataclass(frozen=True)
+class PackFmu(Pack):
+    path: Path
+
+    def open(self) -> BatteryFmu:
+        return BatteryFmu(self.path)
 
 
 @contextmanager
@@ -38,7 +51,7 @@ def open_pack(pack: PackDesign | Path, progress: Callable[[str], None]) -> Itera
 
     with tempfile.TemporaryDirectory(prefix="cellfmu-", ignore_cleanup_errors=True) as folder:
         path = build_fmu(pack, Path(folder) / "pack.fmu", platforms=[host_platform()], progress=progress)
-        yield PackFmu(path, pack.cell.name, pack.series, pack.parallel)
+        yield PackFmu(pack.cell.name, pack.series, pack.parallel, path)
 
 
 def _inspect(path: Path) -> PackFmu:
@@ -48,7 +61,7 @@ def _inspect(path: Path) -> PackFmu:
     if not heading.get("generationTool", "").startswith("cellfmu") or not layout:
         BatteryFmu(path)  # says what is wrong with a file that is no FMU at all
         raise InputError(f"{path} is not a pack made by cellfmu; make one with 'cellfmu build'")
-    return PackFmu(path, path.name, int(layout[1]), int(layout[2]))
+    return PackFmu(path.name, int(layout[1]), int(layout[2]), path)
 
 
 def _heading(path: Path) -> dict[str, str]:

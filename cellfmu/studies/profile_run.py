@@ -7,20 +7,17 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from cellfmu.errors import InputError
-from cellfmu.studies.outcome import Outcome, Snapshot, pack_summary
-from cellfmu.studies.packs import PackFmu
+from cellfmu.battery.variables import ControlMode
+from cellfmu.studies.outcome import Outcome, pack_summary, snapshots
+from cellfmu.studies.packs import Pack
 from cellfmu.tables.numerals import Floats
 from cellfmu.tables.profiles import Profile
-from vehicle_models.dynamics import current_for
-from vehicle_models.fmu import BatteryFmu
+from vehicle_models.battery import is_met
 
-DRIVEN_INPUTS = ("current",)
-MOST_STEPS = 6_000_000
+DRIVEN_INPUTS = ("current", "control_mode", "power_demand", "voltage_demand")
 
 _FINEST_STEP = 1.0  # s: the results are no finer than this, unless the profile is
 _ROWS_OF_A_LONG_RUN = 20_000
-_LONGEST_POWER_STEP = 5.0  # s: the current that gives the power is found anew at each step
 _FIRST_COLUMNS = ("time_s", "current_A", "voltage_V", "power_W")
 
 
@@ -29,14 +26,7 @@ def plan_steps(profile: Profile) -> Profile:
     spans = np.diff(profile.time)
     loaded = profile.demand != 0
     longest = np.where(loaded, spans[loaded].sum(), spans.sum()) / _ROWS_OF_A_LONG_RUN
-    if profile.is_power:
-        longest = np.where(loaded, np.minimum(longest, _LONGEST_POWER_STEP), longest)
     pieces = np.maximum(np.round(spans / np.maximum(longest, _FINEST_STEP)), 1).astype(np.int64)
-    if pieces.sum() > MOST_STEPS:
-        raise InputError(
-            f"the profile needs {pieces.sum():,} steps and the limit is {MOST_STEPS:,}; "
-            "shorten it, and check the unit of its time"
-        )
     rows = np.append(0, np.cumsum(pieces))
 
     def on_own_rows(readings: Floats | None) -> Floats | None:
@@ -59,45 +49,44 @@ def plan_steps(profile: Profile) -> Profile:
 def run_profile(
     name: str,
     profile: Profile,
-    pack: PackFmu,
+    pack: Pack,
     start_values: Mapping[str, float],
     progress: Callable[[float], None] | None = None,
 ) -> Outcome:
     """Take one step for each of the profile's intervals."""
     durations = np.diff(profile.time).tolist()
     peak = len(durations) - 1 - int(np.abs(profile.demand[::-1]).argmax())
-    with BatteryFmu(pack.path) as battery:
-        battery.initialize(start_values)
+    mode, demanded, delivered = (
+        (ControlMode.POWER, "power_demand", "power")
+        if profile.is_power
+        else (ControlMode.CURRENT, "current", "actual_current")
+    )
+    with pack.open() as battery:
+        battery.initialize({**start_values, "control_mode": int(mode)})
         outputs = battery.outputs()
         rows = np.empty((len(profile.time), len(outputs) + 2))
         rows[0] = [*outputs.values(), 0.0, False]
         for k, (duration, demand) in enumerate(zip(durations, profile.demand.tolist(), strict=True)):
-            current, possible = demand, True
-            if profile.is_power:
-                current, possible = current_for(
-                    demand, outputs["source_voltage"], outputs["source_resistance"]
-                )
-            battery.set({"current": current})
+            battery.set({demanded: demand})
             if profile.ambient is not None:
                 battery.set({"ambient_temperature": profile.ambient[k]})
             battery.step(duration)
             outputs = battery.outputs()
-            met = possible and math.isclose(outputs["actual_current"], current, rel_tol=1e-4, abs_tol=1e-6)
-            rows[k + 1] = [*outputs.values(), demand, not met]
+            rows[k + 1] = [*outputs.values(), demand, not is_met(demand, outputs[delivered])]
             if k == peak:
                 at_peak = battery.cells()
             if progress:
                 progress((k + 1) / len(durations))
         at_end = battery.cells()
     table = _table(rows, list(battery.columns.values()), profile)
-    when = f"at the largest demand, at {profile.time[peak + 1]:,.6g} s"
+    final_cells, loaded_cells = snapshots(at_end, at_peak, profile.time[peak + 1])
     return Outcome(
         title=name,
         pack=pack,
         table=table,
         summary={"profile": name} | pack_summary(table) | _voltage_error(table),
-        final_cells=None if at_end is None else Snapshot("at the end", at_end),
-        loaded_cells=None if at_peak is None else Snapshot(when, at_peak),
+        final_cells=final_cells,
+        loaded_cells=loaded_cells,
     )
 
 

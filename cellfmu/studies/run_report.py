@@ -9,12 +9,17 @@ from cellfmu.studies.outcome import Outcome
 from cellfmu.studies.report import page, plots
 from cellfmu.studies.report.wording import ZERO_CELSIUS
 
+_LOSSES = {"lithium_loss_": "Lithium lost", "material_loss_": "Active material lost"}
+_MECHANISMS = {"sei": "SEI", "calendar": "of which at rest"}
+_LEAST_LOSS = 1e-13  # less is rounding
+
 
 def run_report(outcome: Outcome, notes: Sequence[str]) -> str:
     parts = [
         page.warnings(outcome.warnings()),
         page.figures(outcome.figures()),
         page.section("Over time", _time_plots(outcome.table)),
+        page.section("Loss by mechanism", _loss_plots(outcome.table)),
         page.section("Across the pack", _pack_maps(outcome)),
         page.section("Notes", [page.bullets(notes)]),
     ]
@@ -44,7 +49,13 @@ def _time_plots(table: pd.DataFrame) -> list[str]:
         return {label: f"{name}_{statistic}_{unit}" for statistic, label in labels.items()}
 
     shading = " Shading marks where the pack limited the current."
-    power_unit, per_watt = ("kW", 1e-3) if table["power_W"].abs().max() >= 2000 else ("W", 1.0)
+    power_unit, per_watt = _power_unit(table["power_W"])
+    heat_unit, heat_per_watt = _power_unit(table["heat_generation_W"])
+    temperatures = spread("temperature", "K")
+    heats = {"made": "heat_generation_W", "to ambient": "heat_to_ambient_W"}
+    if "heat_to_coolant_W" in table and table["heat_to_coolant_W"].any():
+        temperatures["coolant outlet"] = "coolant_outlet_temperature_K"
+        heats["to coolant"] = "heat_to_coolant_W"
     return [
         page.paragraph("Discharge is positive." + (shading if limited.any() else "")),
         plot("Speed", "km/h", {"cycle": "target_speed_m_per_s", "car": "speed_m_per_s"}, 3.6),
@@ -52,10 +63,34 @@ def _time_plots(table: pd.DataFrame) -> list[str]:
         plot("Voltage", "V", {"log": "logged_voltage_V", "pack": "voltage_V"}),
         plot("Power", power_unit, {"demand": "power_demand_W", "pack": "power_W"}, per_watt),
         plot("State of charge", "%", {"pack": "soc"}, 100),
-        plot("Cell temperature", "°C", spread("temperature", "K"), offset=-ZERO_CELSIUS),
+        plot("Cell temperature", "°C", temperatures, offset=-ZERO_CELSIUS),
+        plot("Heat", heat_unit, heats, heat_per_watt),
         plot("Cell voltage", "V", spread("cell_voltage", "V")),
         plot("Lowest anode potential (lithium can plate below 0)", "mV", {"": "anode_potential_min_V"}, 1e3),
     ]
+
+
+def _power_unit(watts: pd.Series) -> tuple[str, float]:
+    return ("kW", 1e-3) if watts.abs().max() >= 2000 else ("W", 1.0)
+
+
+def _loss_plots(table: pd.DataFrame) -> list[str]:
+    """What the run added to each loss. A mechanism that took nothing is left out."""
+    pictures = []
+    for prefix, title in _LOSSES.items():
+        columns = table.filter(regex=f"^{prefix}")
+        lost = (columns - columns.iloc[0]).loc[:, lambda added: added.abs().max() > _LEAST_LOSS]
+        if lost.empty:
+            continue
+        unit, factor = ("%", 1e2) if lost.abs().max(axis=None) >= 1e-3 else ("ppm", 1e6)
+        lines = [
+            plots.Line(_MECHANISMS.get(name := column.removeprefix(prefix), name), values.to_numpy() * factor)
+            for column, values in lost.items()
+        ]
+        totals = ", ".join(f"{line.label} {line.values[-1]:.3g} {unit}" for line in lines)
+        plot = plots.time_plot(table["time_s"].to_numpy(), lines, unit)
+        pictures.append(page.picture(title, plot, f"In this run: {totals}."))
+    return pictures
 
 
 def _pack_maps(outcome: Outcome) -> list[str]:

@@ -91,8 +91,15 @@ def test_results_are_a_profile_that_gives_themselves(cellfmu, small_fmu):
 def test_run_delivers_a_power(cellfmu, small_fmu):
     cellfmu("run --profile", profile("time_s,power_kW\n0,0.1\n60,-0.02\n120,0\n"), small_fmu)
     table, summary = results()
-    assert summary["energy_Wh"] == pytest.approx(80 / 60, rel=2e-3)
-    assert table["power_W"][5:61].tolist() == pytest.approx([100] * 56, rel=1e-3)
+    assert summary["energy_Wh"] == pytest.approx(80 / 60, rel=1e-4)
+    assert table["power_W"][1:].tolist() == pytest.approx([100] * 60 + [-20] * 60, rel=1e-4)
+    assert summary["pack_limited_s"] == 0
+
+
+def test_run_takes_the_other_inputs_from_set(cellfmu, small_fmu):
+    shaking = "--set vibration_amplitude=0.001 --set vibration_frequency=20"
+    cellfmu(f"run {shaking} --profile", profile("time_s,power_W\n0,10\n60,0\n"), small_fmu)
+    assert results()[1]["resistance_growth_vibration_end"] > 0
 
 
 def test_run_says_when_the_pack_is_empty(cellfmu):

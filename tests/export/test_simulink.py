@@ -2,7 +2,7 @@
 
 import shutil
 import subprocess
-from importlib import resources
+import zipfile
 
 import pytest
 
@@ -27,7 +27,8 @@ def octave(tmp_path_factory):
     build_fmu(
         load_design(None, series=2, parallel=2), folder / "my packs" / "pack.fmu", platforms=[host_platform()]
     )
-    shutil.copy(resources.files("cellfmu.fmi") / "simulink" / "cellfmu_model.m", folder)
+    script = zipfile.Path(folder / "my packs" / "pack.fmu", "documentation/cellfmu_model.m")
+    (folder / script.name).write_bytes(script.read_bytes())
     for name in RECORDED:
         (folder / f"{name}.m").write_text(RECORDER.format(name=name))
     (folder / "bdIsLoaded.m").write_text(

@@ -13,15 +13,15 @@ import pandas as pd
 import pytest
 from fmpy.ssp.ssd import read_ssd
 from fmpy.validation import validate_fmu
-from small_cars import scaled
+from small_cars import scaled, swings
 
 from cellfmu.battery.pack_file import load_design
 from cellfmu.errors import InputError
+from cellfmu.fmi.build import build_fmu
 from cellfmu.fmi.platforms import host_platform
 from cellfmu.fmi.ssp import export_ssp
 from cellfmu.fmi.ssp.vehicle_fmu import build_vehicle_fmu
 from vehicle_models import DriveCycle, Vehicle, builtin_cycle, drive
-from vehicle_models.dynamics import current_for
 from vehicle_models.fmu import BatteryFmu
 
 pytest.importorskip("rumoca")
@@ -67,8 +67,9 @@ def in_libcosim(ssp, duration):
 def test_the_archive_is_valid_and_has_every_platform(ssp):
     connections = read_ssd(str(ssp), validate=True).system.connections
     assert {(each.startElement, each.endConnector) for each in connections} == {
-        *(("vehicle", name) for name in ("current", "vibration_amplitude", "vibration_frequency")),
-        *(("pack", name) for name in ("power", "source_voltage", "source_resistance")),
+        *(("vehicle", name) for name in ("control_mode", "power_demand")),
+        *(("vehicle", name) for name in ("vibration_amplitude", "vibration_frequency")),
+        ("pack", "power"),
     }
     for name in ("vehicle", "pack"):
         fmu = str(ssp.parent / "resources" / f"{name}.fmu")
@@ -127,7 +128,30 @@ def test_they_agree_on_grades_when_parked_and_at_the_packs_limits(cycle, soc, tm
     assert distance == pytest.approx(expected["distance_km"], rel=0.01)
 
 
-def test_the_vehicles_current_follows_its_inputs_at_once(tmp_path):
+def test_an_overloaded_pack_does_not_chatter(tmp_path):
+    car, cycle = scaled(CAR, 48 / 384), DriveCycle("flat out", [0, 10, 90], [0, 35, 35])
+    build_vehicle_fmu(car, cycle, tmp_path / "car.fmu", 0.1, [host_platform()])
+    build_fmu(load_design(None, series=24, parallel=2), tmp_path / "pack.fmu", platforms=[host_platform()])
+    cold = {"initial_soc": 0.5, "initial_temperature": 263.15, "ambient_temperature": 263.15}
+    rows = []
+    with BatteryFmu(tmp_path / "car.fmu") as vehicle, BatteryFmu(tmp_path / "pack.fmu") as pack:
+        vehicle.initialize()
+        pack.initialize(cold)
+        for _ in range(900):
+            vehicle.set({"power": pack.get("power")[0]})
+            pack.set({name: vehicle.get(name)[0] for name in ("control_mode", "power_demand")})
+            vehicle.step(0.1)
+            pack.step(0.1)
+            rows.append(pack.get("actual_current", "status"))
+        [energy] = vehicle.get("energy")
+    current, status = np.transpose(rows)
+    assert np.count_nonzero(status) > 600
+    assert swings(current, status, 0.2) == 0
+    expected = drive(tmp_path / "pack.fmu", car, cycle, start_values=cold).summary
+    assert energy / 3600 == pytest.approx(expected["energy_Wh"], rel=0.01)
+
+
+def test_the_vehicle_asks_for_its_power_from_the_start(tmp_path):
     """rumoca does not sort equations, so a change to Car.mo could leave an output one evaluation behind."""
     build_vehicle_fmu(
         CAR, DriveCycle("steady", [0, 9], [25, 25]), tmp_path / "car.fmu", 0.1, [host_platform()]
@@ -135,10 +159,9 @@ def test_the_vehicles_current_follows_its_inputs_at_once(tmp_path):
     power = np.polyval([CAR.road_load_c, CAR.road_load_b, CAR.road_load_a, 0], 25) / CAR.drivetrain_efficiency
     with BatteryFmu(tmp_path / "car.fmu") as car:
         car.initialize()
-        for voltage, resistance in ((400, 0.1), (300, 1.0), (100, 1.0)):
-            car.set({"source_voltage": voltage, "source_resistance": resistance})
-            expected, _ = current_for(power + CAR.auxiliary_power, voltage, resistance)
-            assert car.get("current") == pytest.approx([expected], rel=1e-5)
+        assert car.get("control_mode", "power_demand") == pytest.approx(
+            [1, power + CAR.auxiliary_power], 1e-5
+        )
 
 
 def test_the_windows_vehicle_drives_as_far(ssp, on_windows, tmp_path):

@@ -3,7 +3,6 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from cellfmu.errors import InputError
 from cellfmu.studies.profile_run import plan_steps
 from cellfmu.tables.profiles import Profile
 
@@ -16,8 +15,3 @@ def test_dividing_keeps_the_charge_the_instants_and_the_readings(intervals):
     assert plan.demand @ np.diff(plan.time) == pytest.approx(demand @ spans, abs=1e-6)
     assert np.array_equal(plan.time[~np.isnan(plan.voltage)], time)
     assert len(plan.time) < 41_000
-
-
-def test_a_profile_too_long_to_run_is_refused():
-    with pytest.raises(InputError, match="limit"):
-        plan_steps(Profile(np.array([0, 1e9]), np.array([1.0]), is_power=True))

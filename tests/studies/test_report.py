@@ -2,6 +2,7 @@ import base64
 import re
 import shutil
 import subprocess
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -30,7 +31,7 @@ def outcome(rows=50, series=3, parallel=2, title="a run"):
     table = table.assign(time_s=np.arange(rows), status=0, pack_limited=np.arange(rows) % 2)
     names = ("cell_temperature_K", "cell_current_A", "cell_soh")
     cells = Snapshot("at the end", pd.DataFrame({name: random.random(series * parallel) for name in names}))
-    pack = PackFmu(Path(), title, series, parallel)
+    pack = PackFmu(title, series, parallel, Path())
     return Outcome(
         title=title,
         pack=pack,
@@ -43,7 +44,7 @@ def outcome(rows=50, series=3, parallel=2, title="a run"):
 
 def test_a_million_rows_and_50000_cells_make_a_small_page():
     html = run_report(outcome(rows=1_000_000, series=200, parallel=250), [])
-    assert html.count("<img") == 10
+    assert html.count("<img") == 11
     assert len(html) < 2_000_000
 
 
@@ -56,6 +57,19 @@ def test_the_page_needs_nothing_else_and_keeps_text_as_text():
     links = [link for text in (html, *pictures) for link in re.findall(r'(?:src|href)="([^"]*)"', text)]
     assert len(links) > len(pictures) > 0
     assert all(link.startswith(("data:", "#")) for link in links)
+
+
+def test_losses_and_coolant_are_shown_only_where_there_are_any():
+    plain = outcome(series=1, parallel=1)
+    zeros = ("lithium_loss_sei", "lithium_loss_plating", "material_loss_negative", "heat_to_coolant_W")
+    table = plain.table.assign(**dict.fromkeys(zeros, 0.0), coolant_outlet_temperature_K=290.0)
+    assert not re.search("Lithium lost|material lost|oolant", run_report(replace(plain, table=table), []))
+
+    table = table.assign(lithium_loss_sei=1e-7 * table["time_s"], heat_to_coolant_W=72.0)
+    html = run_report(replace(plain, table=table, summary=pack_summary(table)), [])
+    assert "SEI 4.9 ppm" in html
+    assert "<dt>Heat to coolant</dt><dd>980.0 mWh" in html
+    assert not re.search("material lost|plating \\d", html)
 
 
 def test_a_browser_draws_the_page(tmp_path):

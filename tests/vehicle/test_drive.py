@@ -61,7 +61,7 @@ def test_the_loop_closes_on_the_terminal_voltage(toy_fmu):
     result = drive(toy_fmu, CAR, builtin_cycle("us06"), start_values={"resistance": 0.25})
     table = result.table
     assert table["voltage_V"].min() < 300
-    np.testing.assert_allclose(table["current_A"] * table["voltage_V"], table["power_needed_W"], atol=1e-6)
+    np.testing.assert_allclose(table["current_A"] * table["voltage_V"], table["power_demand_W"], atol=1e-6)
     assert result.summary["distance_km"] == pytest.approx(result.summary["cycle_distance_km"])
     assert result.summary["pack_limited_s"] == 0
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from small_cars import scaled
+from small_cars import scaled, swings
 
 from cellfmu.battery.pack_file import load_design
 from cellfmu.fmi.build import build_fmu
@@ -32,9 +32,22 @@ def test_consumption_is_5_to_25_percent_below_epas_wall_figure(pack, shared_data
 
 def test_the_power_drawn_is_the_power_needed(pack):
     table = drive(pack, CAR, builtin_cycle("us06"), start_values={"initial_soc": 0.7}).table
-    error = table["power_W"] - table["power_needed_W"]
-    assert error.abs().max() < 0.01 * table["power_needed_W"].max()
-    assert abs(error.sum()) < 0.002 * table["power_needed_W"].sum()
+    np.testing.assert_allclose(table["power_W"], table["power_demand_W"], rtol=1e-4)
+    np.testing.assert_allclose(table["power_W"], table["current_A"] * table["voltage_V"], rtol=1e-3)
+
+
+def test_an_overloaded_pack_does_not_chatter(pack):
+    car, start = scaled(Vehicle.preset(), 48 / 384), {"initial_soc": 0.5}
+    table = drive(pack, car, builtin_cycle("us06"), ambient_temperature=263.15, start_values=start).table
+    assert table["pack_limited"].sum() > 100
+    assert swings(table["current_A"], table["pack_limited"], 1.0) == 0
+
+
+def test_the_cells_are_read_at_the_peak_demand(pack):
+    result = drive(pack, CAR, DriveCycle("hop", [0, 10, 20, 30], [0, 15, 0, 0]))
+    peak = result.table.loc[result.table["power_demand_W"].idxmax()]
+    assert result.peak_time == peak["time_s"] == 10
+    assert result.peak_cells["cell_current_A"][:2].sum() == pytest.approx(peak["current_A"])
 
 
 def test_a_cold_and_nearly_empty_pack_slows_the_car(pack):

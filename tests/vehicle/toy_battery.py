@@ -1,12 +1,18 @@
 """A source behind a resistance with current limits: a PythonFMU slave whose answers are known exactly."""
 
-from pythonfmu import Fmi2Causality, Fmi2Slave, Fmi2Variability, Real
+import math
+
+from pythonfmu import Fmi2Causality, Fmi2Slave, Fmi2Variability, Integer, Real
 
 
 class ToyBattery(Fmi2Slave):
     def __init__(self, **kwargs):
         super().__init__(**kwargs)
-        self._declare(Fmi2Causality.input, current=0.0)
+        self._declare(Fmi2Causality.input, power_demand=0.0)
+        self.control_mode = 0
+        self.register_variable(
+            Integer("control_mode", causality=Fmi2Causality.input, variability=Fmi2Variability.discrete)
+        )
         self._declare(
             Fmi2Causality.parameter, emf=360.0, resistance=0.1, most_current=1e9, least_current=-1e9
         )
@@ -15,8 +21,6 @@ class ToyBattery(Fmi2Slave):
             voltage=0.0,
             actual_current=0.0,
             power=0.0,
-            source_voltage=0.0,
-            source_resistance=0.0,
         )
 
     def _declare(self, causality, **values):
@@ -26,11 +30,13 @@ class ToyBattery(Fmi2Slave):
             self.register_variable(Real(name, causality=causality, variability=variability))
 
     def exit_initialization_mode(self):
-        self.voltage = self.source_voltage = self.emf
-        self.source_resistance = self.resistance
+        self.voltage = self.emf
 
     def do_step(self, current_time, step_size):
-        self.actual_current = min(max(self.current, self.least_current), self.most_current)
+        power = self.power_demand if self.control_mode == 1 else 0.0
+        root = math.sqrt(max(self.emf**2 - 4 * self.resistance * power, 0))
+        current = (self.emf - root) / (2 * self.resistance)
+        self.actual_current = min(max(current, self.least_current), self.most_current)
         self.voltage = self.emf - self.resistance * self.actual_current
         self.power = self.voltage * self.actual_current
         return True

@@ -17,12 +17,12 @@ from cellfmu.native.cache import digest
 from cellfmu.native.link import link_library, universal_binary
 from cellfmu.native.tools import C_FOLDER, c_files, work_folder
 from vehicle_models import DriveCycle, Vehicle
+from vehicle_models.battery import POWER_MODE
 from vehicle_models.cycles import schedule
 from vehicle_models.modelica import car_modifiers, car_source
 
 _NAME = "Vehicle"
 _CYCLE_INPUTS = ("target_speed", "target_acceleration", "grade", "switched_on")  # vehicle.c sets them
-_FEEDTHROUGH = {"current": ("source_voltage", "source_resistance")}  # other outputs follow from the states
 
 
 def build_vehicle_fmu(
@@ -42,7 +42,7 @@ def build_vehicle_fmu(
         "cycle.bin": samples.tobytes(),
     }
     defines = [f"{name.upper()}={variables[name].attrib['valueReference']}" for name in _CYCLE_INPUTS]
-    defines.append(f"SAMPLE_COUNT={len(samples)}")
+    defines += [f"SAMPLE_COUNT={len(samples)}", f"POWER_MODE={POWER_MODE}"]
     members: dict[str, bytes | str] = {
         "modelDescription.xml": _description(variables, guid, cycle.duration, step),
         "documentation/Vehicle.mo": modelica,
@@ -87,11 +87,20 @@ def _translate(modelica: str) -> tuple[str, Element]:
         return source, ElementTree.parse(folder / "modelDescription.xml").getroot()
 
 
+def _control_mode(reference: int) -> Element:
+    """The output that puts the pack in its power mode; vehicle.c gives its value."""
+    kind = {"causality": "output", "variability": "discrete", "initial": "calculated"}
+    variable = Element("ScalarVariable", {"name": "control_mode", "valueReference": str(reference), **kind})
+    SubElement(variable, "Integer")
+    return variable
+
+
 def _description(variables: Mapping[str, Element], guid: str, stop_time: float, step: float) -> bytes:
     """rumoca's own is not valid, and offers model exchange, which would bypass the cycle."""
     for name in _CYCLE_INPUTS:
         variables[name].attrib.update(causality="output", initial="calculated")
     shown = {name: variable for name, variable in variables.items() if variable.get("causality") != "local"}
+    shown["control_mode"] = _control_mode(len(variables))
     indices = {name: str(index) for index, name in enumerate(shown, start=1)}
     root = Element(
         "fmiModelDescription", fmiVersion="2.0", modelName=_NAME, guid=guid, generationTool="cellfmu, rumoca"
@@ -112,9 +121,8 @@ def _description(variables: Mapping[str, Element], guid: str, stop_time: float, 
     groups = [SubElement(structure, tag) for tag in ("Outputs", "InitialUnknowns")]
     for name, variable in shown.items():
         if variable.get("causality") == "output":
-            del variable[0].attrib["start"]
-            dependencies = " ".join(indices[each] for each in _FEEDTHROUGH.get(name, ()))
+            variable[0].attrib.pop("start", None)
             for group in groups:
-                SubElement(group, "Unknown", index=indices[name], dependencies=dependencies)
+                SubElement(group, "Unknown", index=indices[name], dependencies="")  # but on the states
     ElementTree.indent(root)
     return ElementTree.tostring(root, "UTF-8", xml_declaration=True)

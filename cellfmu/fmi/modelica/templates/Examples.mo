@@ -21,14 +21,15 @@ package Examples
       target_acceleration = acceleration.y[1],
       grade = 0,
       switched_on = 1,
-      source_voltage = pack.source_voltage,
-      source_resistance = pack.source_resistance,
       power = pack.power)
       annotation(Placement(transformation(extent = {{-30, -10}, {-10, 10}})));
-    SignalPack pack(use_vibration_amplitude = true, use_vibration_frequency = true)
+    SignalPack pack(use_control_mode = true, use_power_demand = true,
+      use_vibration_amplitude = true, use_vibration_frequency = true)
       annotation(Placement(transformation(extent = {{20, -30}, {80, 30}})));
   equation
-    pack.current = car.current;
+    pack.current = 0;
+    pack.control_mode = 1;
+    pack.power_demand = car.power_demand;
     pack.vibration_amplitude = car.vibration_amplitude;
     pack.vibration_frequency = car.vibration_frequency;
     annotation(experiment(StopTime = ${cycle_duration}, Interval = 1));

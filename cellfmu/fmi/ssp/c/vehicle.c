@@ -6,7 +6,9 @@
 
 #define fmi2SetupExperiment car_setup_experiment
 #define fmi2DoStep car_do_step
+#define fmi2GetInteger car_get_integer
 #include "car.inc"
+#undef fmi2GetInteger
 #undef fmi2SetupExperiment
 #undef fmi2DoStep
 
@@ -45,6 +47,13 @@ FMI2_EXPORT fmi2Status fmi2SetupExperiment(fmi2Component car, fmi2Boolean has_to
                                            fmi2Real start, fmi2Boolean has_stop, fmi2Real stop) {
     follow_cycle(car, start);
     return car_setup_experiment(car, has_tolerance, tolerance, start, has_stop, stop);
+}
+
+/* The one Integer is the output control_mode; rumoca compiles only Reals. */
+FMI2_EXPORT fmi2Status fmi2GetInteger(fmi2Component car, const fmi2ValueReference references[], size_t count,
+                                      fmi2Integer values[]) {
+    for (size_t at = 0; at < count; at++) values[at] = POWER_MODE;
+    return fmi2OK;
 }
 
 FMI2_EXPORT fmi2Status fmi2DoStep(fmi2Component car, fmi2Real time, fmi2Real step, fmi2Boolean no_rollback) {
