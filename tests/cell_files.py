@@ -2,6 +2,17 @@
 
 import json
 
+SHARED_FILES = (
+    "chen2020",
+    "lfp_18650_cell_BPX",
+    "nmc_pouch_cell_BPX",
+    "nmc_pouch_cell_BPX_SPM",
+    "nmc_pouch_cell_BPX_blended_electrode",
+    "nmc_pouch_cell_BPX_user-defined_hysteresis",
+    "prada2013",
+    "spm_example_valid",
+)
+
 
 def bpx_document(schema=1):
     def electrode(thickness, c_max, window, ocp):
@@ -64,6 +75,36 @@ def bpx_document(schema=1):
     else:
         cell |= {"Initial temperature [K]": 290, "Ambient temperature [K]": 298.15}
         electrolyte["Initial concentration [mol.m-3]"] = 1200
+    return document
+
+
+def rich_document():
+    """The same cell with a silicon-like second material in the negative, and hysteresis in both electrodes."""
+    document = bpx_document()
+    blocks = document["Parameterisation"]
+    negative, positive = blocks["Negative electrode"], blocks["Positive electrode"]
+    graphite = {key: negative.pop(key) for key in list(negative)[4:]}
+    silicon = graphite | {
+        "Particle radius [m]": 1.5e-6,
+        "Surface area per unit volume [m-1]": 30000,
+        "Maximum concentration [mol.m-3]": 200000,
+        "Diffusivity [m2.s-1]": 1e-14,
+        "Maximum stoichiometry": 0.9,
+        "OCP [V]": "0.5 - 0.46 * x + exp(-70 * x)",
+        "OCP (lithiation) [V]": "0.4 - 0.38 * x + exp(-70 * x)",
+        "OCP (delithiation) [V]": "0.6 - 0.54 * x + exp(-70 * x)",
+        "OCP hysteresis decay constant": 30,
+    }
+    graphite["Surface area per unit volume [m-1]"] = 294000
+    negative["Particle"] = {"Graphite": graphite, "Silicon": silicon}
+    for branch, shift in (("lithiation", -0.015), ("delithiation", 0.015)):
+        table = positive["OCP [V]"]
+        positive[f"OCP ({branch}) [V]"] = {"x": table["x"], "y": [y + shift for y in table["y"]]}
+    positive["OCP hysteresis decay constant"] = 100
+    document["State"]["Initial conditions"] |= {
+        "Initial hysteresis state: Negative electrode": {"Silicon": -0.5, "Graphite": 0},
+        "Initial hysteresis state: Positive electrode": 1,
+    }
     return document
 
 

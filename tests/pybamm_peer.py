@@ -8,7 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cellfmu.cell.curves import Constant, Held, Table
+from cellfmu.cell.blend import at_rest, mean_limits
+from cellfmu.cell.curves import Constant, Held, Table, Weighted
 from cellfmu.cell.expression import Expression
 from cellfmu.cell.parameters import FARADAY, GAS_CONSTANT
 
@@ -18,6 +19,7 @@ import pybamm
 
 FINE_MESH = (24, 8, 24, 40)  # volumes in the negative, separator and positive; shells in a particle
 CURRENT = "Current function [A]"
+_RADII = [f"r_{side}{phase}" for side in "np" for phase in ("", "_prim", "_sec")]
 _TEMPERATURE = "Volume-averaged cell temperature [K]"
 _SEI_THICKNESS = "X-averaged negative SEI thickness [m]"
 _LITHIUM_LOSS = "Loss of lithium inventory [%]"
@@ -38,6 +40,8 @@ def symbolic(curve, x):
             return pybamm.Scalar(curve.value)
         case Held():
             return symbolic(curve.curve, pybamm.minimum(pybamm.maximum(x, curve.low), curve.high))
+        case Weighted():
+            return curve.weights[0] * symbolic(curve.first, x) + curve.weights[1] * symbolic(curve.second, x)
         case Expression():
             return pybamm.Scalar(0) + curve.evaluate(x, _apply)
         case Table():
@@ -52,8 +56,14 @@ def _arrhenius(cell, energy, temperature):
     return pybamm.exp(energy / GAS_CONSTANT * (1 / cell.reference_temperature - 1 / temperature))
 
 
-def _transport(cell, curve, energy):
-    return lambda x, temperature: symbolic(curve, x) * _arrhenius(cell, energy, temperature)
+def _factor(curve, x):
+    return 1.0 if curve is None else symbolic(curve, x)
+
+
+def _transport(cell, curve, energy, factor=None):
+    return lambda x, temperature: (
+        symbolic(curve, x) * _arrhenius(cell, energy, temperature) * _factor(factor, temperature)
+    )
 
 
 def _layer(cell, name, layer, volume):
@@ -67,28 +77,54 @@ def _layer(cell, name, layer, volume):
     }
 
 
-def _electrode(cell, side, electrode, stoichiometry):
+def _hysteresis(side, material):
+    def branch(sign):
+        return lambda x: symbolic(material.ocp, x) + sign * symbolic(material.hysteresis.half_gap, x)
+
+    return {
+        f"{side} electrode lithiation OCP [V]": branch(-1),
+        f"{side} electrode delithiation OCP [V]": branch(1),
+        f"{side} particle lithiation hysteresis decay rate": material.hysteresis.decay_constant,
+        f"{side} particle delithiation hysteresis decay rate": material.hysteresis.decay_constant,
+        f"Initial hysteresis state in {side.lower()} electrode": material.hysteresis.initial_state,
+    }
+
+
+def _material(cell, side, material, stoichiometry):
     def exchange_current(c_e, c_surface, c_max, temperature):
-        rate = electrode.rate_constant * _arrhenius(cell, electrode.rate_activation_energy, temperature)
+        rate = material.rate_constant * _arrhenius(cell, material.rate_activation_energy, temperature)
+        rate *= _factor(material.rate_factor, c_surface / c_max)
         scale = FARADAY / (c_max * cell.electrolyte.initial_concentration**0.5)
         return scale * rate * c_e**0.5 * c_surface**0.5 * (c_max - c_surface) ** 0.5
 
-    name, c_max = f"{side} electrode", electrode.maximum_concentration
+    name, c_max = f"{side} electrode", material.maximum_concentration
     return {
-        f"{name} conductivity [S.m-1]": electrode.conductivity,
-        f"{name} Bruggeman coefficient (electrode)": 0,
-        f"{name} active material volume fraction": electrode.surface_area_density
-        * electrode.particle_radius
-        / 3,
-        f"{name} OCP [V]": lambda x: symbolic(electrode.ocp, x),
-        f"{name} OCP entropic change [V.K-1]": lambda x: symbolic(electrode.entropic_coefficient, x),
+        f"{name} active material volume fraction": material.active_fraction,
+        f"{name} OCP [V]": lambda x: symbolic(material.ocp, x),
+        f"{name} OCP entropic change [V.K-1]": lambda x: symbolic(material.entropic_coefficient, x),
         f"{name} exchange-current density [A.m-2]": exchange_current,
-        f"{side} particle radius [m]": electrode.particle_radius,
+        f"{side} particle radius [m]": material.particle_radius,
         f"{side} particle diffusivity [m2.s-1]": _transport(
-            cell, electrode.diffusivity, electrode.diffusivity_activation_energy
+            cell, material.diffusivity, material.diffusivity_activation_energy
         ),
         f"Maximum concentration in {name.lower()} [mol.m-3]": c_max,
         f"Initial concentration in {name.lower()} [mol.m-3]": stoichiometry * c_max,
+        **(_hysteresis(side, material) if material.hysteresis else {}),
+    }
+
+
+def _electrode(cell, side, electrode, filled):
+    """`filled` runs from 0 to 1 between the stoichiometry limits."""
+    _, stoichiometries = at_rest(electrode, np.interp([filled], [0, 1], mean_limits(electrode)))
+    phases = ("Primary: ", "Secondary: ") if electrode.blend else ("",)
+    return {
+        **{
+            phase + key: value
+            for phase, material, [x] in zip(phases, electrode.materials, stoichiometries, strict=True)
+            for key, value in _material(cell, side, material, float(x)).items()
+        },
+        f"{side} electrode conductivity [S.m-1]": electrode.conductivity,
+        f"{side} electrode Bruggeman coefficient (electrode)": 0,
         f"{side} current collector thickness [m]": 0.0,
         f"{side} current collector conductivity [S.m-1]": 1e8,
         f"{side} current collector density [kg.m-3]": 1.0,
@@ -118,24 +154,28 @@ def parameter_values(cell, *, soc, ambient=298.15, h=None):
     """SOC is linear between the stoichiometry limits. The current is left as an input."""
     negative, positive, electrolyte = cell.negative, cell.positive, cell.electrolyte
     volume = cell.electrode_area * (negative.thickness + cell.separator.thickness + positive.thickness)
-    theta_n = np.interp(soc, [0, 1], [negative.minimum_stoichiometry, negative.maximum_stoichiometry])
-    theta_p = np.interp(soc, [0, 1], [positive.maximum_stoichiometry, positive.minimum_stoichiometry])
     return pybamm.ParameterValues(
         {
             **_layer(cell, "Negative electrode", negative, volume),
             **_layer(cell, "Separator", cell.separator, volume),
             **_layer(cell, "Positive electrode", positive, volume),
-            **_electrode(cell, "Negative", negative, float(theta_n)),
-            **_electrode(cell, "Positive", positive, float(theta_p)),
+            **_electrode(cell, "Negative", negative, soc),
+            **_electrode(cell, "Positive", positive, 1 - soc),
             **(_sei(cell.sei) if cell.sei else {}),
             "Initial concentration in electrolyte [mol.m-3]": electrolyte.initial_concentration,
             "Cation transference number": electrolyte.transference_number,
             "Thermodynamic factor": 1.0,
             "Electrolyte conductivity [S.m-1]": _transport(
-                cell, electrolyte.conductivity, electrolyte.conductivity_activation_energy
+                cell,
+                electrolyte.conductivity,
+                electrolyte.conductivity_activation_energy,
+                electrolyte.conductivity_factor,
             ),
             "Electrolyte diffusivity [m2.s-1]": _transport(
-                cell, electrolyte.diffusivity, electrolyte.diffusivity_activation_energy
+                cell,
+                electrolyte.diffusivity,
+                electrolyte.diffusivity_activation_energy,
+                electrolyte.diffusivity_factor,
             ),
             "Electrode width [m]": cell.electrode_area,
             "Electrode height [m]": 1.0,
@@ -161,6 +201,12 @@ def model(cell, *, thermal):
     options = {"thermal": "lumped", "cell geometry": "arbitrary"} if thermal else {}
     if cell.sei:
         options |= {"SEI": "ec reaction limited (asymmetric)", "SEI film resistance": "distributed"}
+    sides = [electrode.materials for electrode in (cell.negative, cell.positive)]
+    if cell.negative.blend or cell.positive.blend:
+        options["particle phases"] = tuple(str(len(materials)) for materials in sides)
+    if any(material.hysteresis for materials in sides for material in materials):
+        kinds = [tuple("one-state hysteresis" if m.hysteresis else "single" for m in each) for each in sides]
+        options["open-circuit potential"] = tuple(kind if kind[1:] else kind[0] for kind in kinds)
     return pybamm.lithium_ion.DFN(options)
 
 
@@ -182,8 +228,11 @@ def solve(cell, currents, *, soc, ambient=298.15, h=None, step=1.0, mesh=FINE_ME
     simulation = pybamm.Simulation(
         dfn,
         parameter_values=parameter_values(cell, soc=soc, ambient=ambient, h=h),
-        var_pts=dict(zip(("x_n", "x_s", "x_p", "r_n", "r_p"), (*mesh, mesh[-1]), strict=True)),
-        submesh_types=dfn.default_submesh_types | {"negative particle": graded, "positive particle": graded},
+        var_pts=dict(zip(("x_n", "x_s", "x_p"), mesh, strict=False)) | dict.fromkeys(_RADII, mesh[-1]),
+        submesh_types={
+            domain: graded if domain.endswith("particle") else kind
+            for domain, kind in dfn.default_submesh_types.items()
+        },
         solver=pybamm.IDAKLUSolver(rtol=1e-6, atol=1e-8, output_variables=names),
     )
     blocks = []

@@ -50,7 +50,7 @@ class PackDesign:
         connection = _CONNECTION_OHM_AMPERE_HOURS / cell.nominal_capacity_ah
         chosen = {
             "initial_soc": 0.9 if cell.initial_soc is None else cell.initial_soc,
-            "initial_temperature": cell.initial_temperature or 298.15,
+            "initial_temperature": cell.initial_temperature or cell.ambient_temperature or 298.15,
             "connection_resistance": min(connection, 1.0) if self.cell_count > 1 else 0.0,
             "heat_transfer_coefficient": cell.thermal.heat_transfer_coefficient,
             "emissivity": cell.thermal.emissivity,
@@ -64,4 +64,6 @@ class PackDesign:
         for lower, upper in ORDERED_PARAMETERS:
             if values[lower] >= values[upper]:
                 raise InputError(f"{lower} = {values[lower]:g} must be less than {upper} = {values[upper]:g}")
+        if cell.ambient_temperature is not None:  # the one input whose start a cell may give
+            values["ambient_temperature"] = cell.ambient_temperature
         return values

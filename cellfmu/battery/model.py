@@ -1,7 +1,7 @@
 """From a pack's design to the numbers that the kernel runs on."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -38,6 +38,7 @@ def dc_resistance(cell: Cell, mesh: Mesh = DEFAULT_MESH, model_name: str | None 
         "protection": False,
         "current_limit_horizon": 0,
     }
+    cell = replace(cell, ambient_temperature=None)
     model = _assemble(PackDesign(cell=cell, model=model_name, parameters=parameters), mesh, resistance=1e-3)
     instance = Instance(model.constants, model.state_size, model.scratch_size, model.design.start_values())
     rest = instance["voltage"]

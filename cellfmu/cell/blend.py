@@ -1,8 +1,10 @@
-"""An electrode of several materials at rest, where they share one potential."""
+"""An electrode at rest, where its materials share one potential."""
 
 import numpy as np
 
 from cellfmu.cell.curves import Array
+from cellfmu.cell.parameters import Electrode
+from cellfmu.cell.tabulate import ocp_values
 
 
 def equilibrium(ocps: list[Array], charges: list[float]) -> tuple[Array, list[Array]]:
@@ -14,3 +16,19 @@ def equilibrium(ocps: list[Array], charges: list[float]) -> tuple[Array, list[Ar
     stoichiometries = [np.interp(-potentials, -ocp, grid) for ocp in falling]
     mean = np.average(stoichiometries, axis=0, weights=charges)
     return np.interp(grid, mean, potentials), [np.interp(grid, mean, each) for each in stoichiometries]
+
+
+def mean_limits(electrode: Electrode) -> Array:
+    """The least and the greatest stoichiometry of all the materials together."""
+    limits = [(each.minimum_stoichiometry, each.maximum_stoichiometry) for each in electrode.materials]
+    return np.average(limits, axis=0, weights=list(map(electrode.charge_density_of, electrode.materials)))
+
+
+def at_rest(electrode: Electrode, mean: Array) -> tuple[Array, list[Array]]:
+    """The potential, and each material's stoichiometry, at the given mean stoichiometries."""
+    if not electrode.blend:
+        return electrode.ocp(mean), [mean]
+    charges = list(map(electrode.charge_density_of, electrode.materials))
+    potential, stoichiometries = equilibrium(list(map(ocp_values, electrode.materials)), charges)
+    grid = np.linspace(0, 1, len(potential))
+    return np.interp(mean, grid, potential), [np.interp(mean, grid, each) for each in stoichiometries]

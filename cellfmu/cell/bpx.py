@@ -8,27 +8,37 @@ from pathlib import Path
 from typing import Any
 
 from cellfmu.cell import bpx_keys as keys
-from cellfmu.cell.additions import assumption, with_additions
-from cellfmu.cell.bpx_checks import checked
+from cellfmu.cell.additions import assumption
+from cellfmu.cell.bpx_checks import checked, window_capacity_ah
+from cellfmu.cell.bpx_electrode import ElectrodeReader
+from cellfmu.cell.bpx_own import with_user_defined
 from cellfmu.cell.bpx_section import Section
-from cellfmu.cell.curves import Held
-from cellfmu.cell.parameters import Cell, Electrode, Electrolyte, Layer, Thermal
-from cellfmu.cell.quantities import ANY_NUMBER, FRACTION, TEMPERATURE, Quantity, quantity
-from cellfmu.documents import check_format, located, read_json, shown
+from cellfmu.cell.curves import Constant
+from cellfmu.cell.degradation import degraded
+from cellfmu.cell.parameters import Cell, Electrolyte, Layer, Thermal
+from cellfmu.cell.quantities import FRACTION, TEMPERATURE, Quantity, quantity
+from cellfmu.documents import located, read_json, shown
 from cellfmu.errors import InputError
 
 _ROOM_TEMPERATURE = 298.15
-_THERMAL_CONDUCTIVITY = "Thermal conductivity [W.m-1.K-1]"
 _OLD_CONCENTRATION = "Initial concentration [mol.m-3]"  # schema 0.x, in Electrolyte
-_HYSTERESIS = ("OCP (lithiation) [V]", "OCP (delithiation) [V]", "OCP hysteresis decay constant")
-_HYSTERESIS_STATES = [f"Initial hysteresis state: {side} electrode" for side in ("Negative", "Positive")]
-_DEGRADATION = ("LLI", "LAM: Negative electrode", "LAM: Positive electrode")
+_HYSTERESIS_STATES = [keys.HYSTERESIS_STATE + side for side in keys.SIDES.values()]
+_DEGRADATION = (keys.LITHIUM_LOSS, *(keys.MATERIAL_LOSS + side for side in keys.SIDES.values()))
+_LOSS = Quantity("", 0.0, 0.95)
 _CELL_KEYS = (
     *keys.CELL,
     *(keys.PAIRS, keys.SURFACE_AREA, keys.VOLUME, keys.DENSITY, keys.SPECIFIC_HEAT),
-    *(keys.INITIAL_TEMPERATURE, keys.AMBIENT_TEMPERATURE, _THERMAL_CONDUCTIVITY),  # schema 0.x
+    *(keys.INITIAL_TEMPERATURE, keys.AMBIENT_TEMPERATURE, keys.THERMAL_CONDUCTIVITY),  # schema 0.x
 )
-_BLOCKS = ("Cell", *(section for section, _ in keys.SECTIONS.values()))
+_BLOCKS = ("Cell", *keys.SIDES.values())
+_TRANSPORT_BLOCKS = ("Electrolyte", "Separator")
+# Stand-ins that the single-particle model does not feel
+_NO_SEPARATOR = Layer(thickness=2e-5, porosity=0.5, transport_efficiency=1.0)
+_NO_ELECTROLYTE: dict[str, Any] = {
+    "transference_number": 0.5,
+    "conductivity": Constant(1e3),
+    "diffusivity": Constant(1e-6),
+}
 
 
 def read_bpx(path: Path) -> Cell:
@@ -48,10 +58,15 @@ class _Reader:
         _check_header(self.header)
         self.file.allow(("Header", "Parameterisation", "State", "Validation"))
         self.file.require("Parameterisation")
-        self.blocks = self.file.section("Parameterisation", (*_BLOCKS, "User-defined"))
+        self.blocks = self.file.section("Parameterisation", (*_BLOCKS, *_TRANSPORT_BLOCKS, "User-defined"))
         self.user_defined = self.blocks.section("User-defined", None)
-        self._refuse_unsupported()
-        self.blocks.require(*_BLOCKS)
+        self.single_particle = self.header.text("Model") in ("SPM", "Partial") and not any(
+            block in self.blocks for block in _TRANSPORT_BLOCKS
+        )
+        self.blocks.require(*_BLOCKS, *(() if self.single_particle else _TRANSPORT_BLOCKS))
+        self.electrodes = [
+            ElectrodeReader(name, self.blocks, self.user_defined, self.notes) for name in keys.SIDES.values()
+        ]
         self.general = self.blocks.section("Cell", _CELL_KEYS)
         self.state = self.file.section("State", ("Initial conditions", "Thermal environment", "Degradation"))
         self.initial = self.state.section(
@@ -62,29 +77,15 @@ class _Reader:
             "Thermal environment", (keys.AMBIENT_TEMPERATURE, keys.HEAT_TRANSFER)
         )
 
-    def _refuse_unsupported(self) -> None:
-        for name in ("Negative electrode", "Positive electrode"):
-            electrode = self.blocks.section(name, None)
-            if "Particle" in electrode:
-                raise InputError(
-                    f"{name}: blended electrodes ('Particle') are not supported; give one material"
-                )
-            branches = (f"{name} lithiation OCP [V]", f"{name} delithiation OCP [V]")
-            for key in (*_HYSTERESIS, *branches):
-                if key in electrode or key in self.user_defined:
-                    raise InputError(f"hysteresis is not supported; remove '{key}' and give one 'OCP [V]'")
-        if self.header.text("Model") == "SPM" and "Electrolyte" not in self.blocks:
-            raise InputError(
-                "single-particle files are not supported; give one with Electrolyte and Separator"
-            )
-
     def cell(self, name: str) -> Cell:
+        self._note_model()
         general = self._general()
         negative, positive = (
-            Electrode(**self.blocks.section(block, keys.ELECTRODE).fields(Electrode, keys.ELECTRODE))
-            for block in ("Negative electrode", "Positive electrode")
+            each.electrode(self.initial, single_particle=self.single_particle) for each in self.electrodes
         )
-        separator = Layer(**self.blocks.section("Separator", keys.LAYER).fields(Layer, keys.LAYER))
+        separator = _NO_SEPARATOR
+        if not self.single_particle:
+            separator = Layer(**self.blocks.section("Separator", keys.LAYER).fields(Layer, keys.LAYER))
         stack_volume = general["electrode_area"] * (
             negative.thickness + separator.thickness + positive.thickness
         )
@@ -97,11 +98,28 @@ class _Reader:
             electrolyte=self._electrolyte(),
             thermal=self._thermal(stack_volume),
             initial_soc=self.initial.number(keys.INITIAL_SOC, FRACTION),
-            initial_temperature=self._initial_temperature(),
+            initial_temperature=self._temperature(self.initial, keys.INITIAL_TEMPERATURE),
+            ambient_temperature=self._temperature(self.environment, keys.AMBIENT_TEMPERATURE),
+            models=("spm",) if self.single_particle else (),
             **general,
         )
-        self._note_unused()
-        return checked(self._with_user_defined(replace(cell, notes=tuple(self.notes))))
+        if self.file.section("Validation", None).content:
+            self.notes.append("The measurements in 'Validation' are not used.")
+        cell = with_user_defined(replace(cell, notes=tuple(self.notes)), self.user_defined.content)
+        return self._degraded(checked(cell))
+
+    def _note_model(self) -> None:
+        model = self.header.text("Model")
+        if self.single_particle:
+            self.notes.append(
+                "The file has no electrolyte and no separator, so it runs as the single-particle model (spm)."
+            )
+            for reader in self.electrodes:
+                for key in keys.ELECTRODE:
+                    if key in reader.section and key not in keys.THICKNESS:
+                        self.notes.append(f"{reader.name}: '{key}' is not used by that model.")
+        elif model in ("SPM", "SPMe"):
+            self.notes.append(f"The file is meant for the {model}; --model {model.lower()} runs it as that.")
 
     def _general(self) -> dict[str, Any]:
         values = self.general.fields(Cell, keys.CELL)
@@ -122,18 +140,15 @@ class _Reader:
         )
         if concentration is None:
             concentration = 1000.0
-            self.notes.append(f"State has no '{keys.INITIAL_CONCENTRATION}': {concentration:g} is assumed.")
-        return Electrolyte(
-            initial_concentration=concentration, **section.fields(Electrolyte, keys.ELECTROLYTE)
-        )
+            if not self.single_particle:  # where only its ratio to itself would appear
+                self.notes.append(
+                    f"State has no '{keys.INITIAL_CONCENTRATION}': {concentration:g} is assumed."
+                )
+        values = _NO_ELECTROLYTE if self.single_particle else section.fields(Electrolyte, keys.ELECTROLYTE)
+        return Electrolyte(initial_concentration=concentration, **values)
 
-    def _initial_temperature(self) -> float | None:
-        start, around = keys.INITIAL_TEMPERATURE, keys.AMBIENT_TEMPERATURE
-        initial = _moved((self.general, start), (self.initial, start), TEMPERATURE)
-        ambient = _moved((self.general, around), (self.environment, around), TEMPERATURE)
-        if ambient not in (None, _ROOM_TEMPERATURE):
-            self.notes.append(f"'{around}' = {ambient:g} is not used: set the input ambient_temperature.")
-        return initial
+    def _temperature(self, state: Section, key: str) -> float | None:
+        return _moved((self.general, key), (state, key), TEMPERATURE)
 
     def _thermal(self, stack_volume: float) -> Thermal:
         assumed: dict[str, list[str]] = defaultdict(list)
@@ -163,41 +178,39 @@ class _Reader:
         for field, lacking in assumed.items():
             amount = f"{getattr(thermal, field):.3g} {quantity(Thermal, field).unit}"
             self.notes.append(f"{assumption(field)} {amount}: the file has no {' or '.join(lacking)}.")
-        return thermal
+        return self._with_conduction(thermal, volume)
 
-    def _with_user_defined(self, cell: Cell) -> Cell:
-        tables: dict[str, dict[str, object]] = defaultdict(dict)
-        foreign = []
-        with located("User-defined"):
-            check_format(self.user_defined.content.get(f"{keys.OWN_PREFIX}format", 1), keys.OWN_FORMAT)
-            for key, value in self.user_defined.content.items():
-                if key.startswith(keys.OWN_PREFIX):
-                    part, _, field = key.removeprefix(keys.OWN_PREFIX).partition(".")
-                    tables[part][field] = value
-                elif key != "description":
-                    foreign.append(shown(key))
-            tables.pop("format", None)
-            for name in ("negative", "positive", "electrolyte"):
-                cell = replace(cell, **{name: _with_holds(name, getattr(cell, name), tables.pop(name, {}))})
-            cell = with_additions(cell, tables)
-        if foreign:
-            more = f" and {len(foreign) - 20} more" if len(foreign) > 20 else ""
-            note = f"These User-defined values are not used: {', '.join(foreign[:20])}{more}."
-            cell = replace(cell, notes=(*cell.notes, note))
-        return cell
+    def _with_conduction(self, thermal: Thermal, volume: float) -> Thermal:
+        key = keys.THERMAL_CONDUCTIVITY
+        conductivity = _moved(
+            (self.general, key), (self.user_defined, key), quantity(Thermal, "conductivity")
+        )
+        self.user_defined.content.pop(key, None)
+        if conductivity is None:
+            return thermal
+        thickness = 2 * volume / thermal.surface_area
+        self.notes.append(
+            f"{assumption('thickness')} {thickness:.3g} m: that of a slab with the cell's volume and surface."
+        )
+        return replace(thermal, conductivity=conductivity, thickness=thickness)
 
-    def _note_unused(self) -> None:
-        if _THERMAL_CONDUCTIVITY in self.general:
-            self.notes.append(f"'{_THERMAL_CONDUCTIVITY}' is not used: a cell has one temperature.")
-        if any(key in self.initial for key in _HYSTERESIS_STATES):
-            self.notes.append("The initial hysteresis states are not used: each electrode has one OCP.")
-        degradation = self.state.section("Degradation", _DEGRADATION)
-        if any(degradation.number(key, ANY_NUMBER) for key in _DEGRADATION):
-            self.notes.append(
-                "State's 'Degradation' is not applied: the cell starts as Parameterisation gives it."
-            )
-        if self.file.section("Validation", None).content:
-            self.notes.append("The measurements in 'Validation' are not used.")
+    def _degraded(self, cell: Cell) -> Cell:
+        state = self.state.section("Degradation", _DEGRADATION)
+        lithium = state.number(keys.LITHIUM_LOSS, _LOSS) or 0.0
+        negative, positive = (
+            [loss or 0.0 for loss in each.per_material(state, keys.MATERIAL_LOSS + each.name, _LOSS)]
+            for each in self.electrodes
+        )
+        if not any((lithium, *negative, *positive)):
+            return cell
+        with located(state.name):
+            aged = degraded(cell, lithium, negative, positive)
+        left, fresh = (window_capacity_ah(each, each.negative) for each in (aged, cell))
+        note = (
+            f"'Degradation', read as shares of the fresh lithium and material, leaves {left:.4g} of "
+            f"{fresh:.4g} Ah. soh and the losses count from there."
+        )
+        return replace(aged, notes=(*aged.notes, note))
 
 
 def _check_header(header: Section) -> None:
@@ -213,10 +226,10 @@ def _check_header(header: Section) -> None:
 
 
 def _moved(old: tuple[Section, str], new: tuple[Section, str], allowed: Quantity) -> float | None:
-    """A value that schema 1.0 moved into State, from either place."""
+    """A value that schema 1.0 moved, from either place."""
     values = {section.number(key, allowed) for section, key in (old, new)} - {None}
     if len(values) > 1:
-        raise InputError(f"'{old[1]}' in {old[0].name} and '{new[1]}' in State differ; keep one")
+        raise InputError(f"'{old[1]}' in {old[0].name} and '{new[1]}' in {new[0].name} differ; keep one")
     return values.pop() if values else None
 
 
@@ -224,17 +237,3 @@ def _can_surface(volume: float) -> float:
     """Of a cylinder 3.5 diameters tall, between an 18650 and a 21700."""
     diameter = (4 * volume / (3.5 * math.pi)) ** (1 / 3)
     return 4 * math.pi * diameter**2
-
-
-def _with_holds(name: str, part: Any, limits: dict[str, object]) -> Any:
-    """BPX cannot say where an expression is held, so "diffusivity.low" and "diffusivity.high" do."""
-    curves = [field for field, value in vars(part).items() if callable(value)]
-    section = Section(name, limits, [f"{curve}.{end}" for curve in curves for end in ("low", "high")])
-    for curve in curves:
-        low, high = (section.number(f"{curve}.{end}", ANY_NUMBER) for end in ("low", "high"))
-        if low is None and high is None:
-            continue
-        if low is None or high is None or low >= high:
-            raise InputError(f"give both {name}.{curve}.low and a greater {name}.{curve}.high")
-        part = replace(part, **{curve: Held(getattr(part, curve), low, high)})
-    return part

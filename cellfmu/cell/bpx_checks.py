@@ -6,10 +6,11 @@ from typing import Any
 import numpy as np
 
 from cellfmu.cell import bpx_keys
+from cellfmu.cell.blend import at_rest, mean_limits
+from cellfmu.cell.bpx_own import optional_curves
 from cellfmu.cell.curves import Array, Curve, Held, Table
-from cellfmu.cell.parameters import Cell, Electrode, Electrolyte
+from cellfmu.cell.parameters import Cell, Electrode, Electrolyte, Material
 from cellfmu.cell.quantities import EXTRAPOLATED, quantity
-from cellfmu.documents import located
 from cellfmu.errors import InputError
 
 _NEAR_END = np.geomspace(1e-6, 1e-3, 30, endpoint=False)
@@ -17,6 +18,7 @@ STOICHIOMETRIES = np.concatenate([_NEAR_END, np.linspace(1e-3, 1 - 1e-3, 1997), 
 RELATIVE_CONCENTRATIONS = np.concatenate(
     [np.geomspace(1e-3, 0.1, 30, endpoint=False), np.arange(10, 1001) / 100]
 )
+TEMPERATURES = np.linspace(200.0, 500.0, 1201)
 
 
 def checked(cell: Cell) -> Cell:
@@ -24,44 +26,73 @@ def checked(cell: Cell) -> Cell:
     if cell.minimum_voltage >= cell.maximum_voltage:
         raise InputError("Cell: 'Lower voltage cut-off [V]' must be less than 'Upper voltage cut-off [V]'")
     notes = list(cell.notes)
-    parts: dict[str, Any] = {}
-    for name in ("negative", "positive", "electrolyte"):
-        part, (section, keys) = getattr(cell, name), bpx_keys.SECTIONS[name]
-        if isinstance(part, Electrode):
-            with located(section):
-                notes += [f"{section}: {note}" for note in _check_electrode(part)]
-        curves = {}
-        for key, field in keys.items():
-            if callable(getattr(part, field)):
-                curves[field] = _usable_curve(part, field, f"{section}: '{key}'", notes)
-        parts[name] = replace(part, **curves)
+    parts: dict[str, Any] = {
+        name: _checked_electrode(getattr(cell, name), section, notes)
+        for name, section in bpx_keys.SIDES.items()
+    }
+    parts["electrolyte"] = _with_usable_curves(cell.electrolyte, bpx_keys.ELECTROLYTE, "Electrolyte", notes)
     cell = replace(cell, **parts)
     return replace(cell, notes=(*notes, *_check_voltages(cell), *_check_capacity(cell)))
 
 
-def _check_electrode(electrode: Electrode) -> list[str]:
-    if electrode.minimum_stoichiometry >= electrode.maximum_stoichiometry:
-        raise InputError("'Minimum stoichiometry' must be less than 'Maximum stoichiometry'")
-    solid = electrode.surface_area_density * electrode.particle_radius / 3
+def _checked_electrode(electrode: Electrode, section: str, notes: list[str]) -> Electrode:
+    materials = []
+    for number, material in enumerate(electrode.materials, start=1):
+        label = f"{section}, material {number}" if electrode.blend else section
+        if material.minimum_stoichiometry >= material.maximum_stoichiometry:
+            raise InputError(f"{label}: 'Minimum stoichiometry' must be less than 'Maximum stoichiometry'")
+        materials.append(_with_usable_curves(material, bpx_keys.MATERIAL, label, notes))
+    electrode = electrode.with_materials(materials)
+    notes += [f"{section}: {note}" for note in (*_check_volume(electrode), *_check_blend(electrode))]
+    return electrode
+
+
+def _check_volume(electrode: Electrode) -> list[str]:
+    """A measured surface area is larger than that of spheres, so a real file may fail this."""
+    solid = sum(material.active_fraction for material in electrode.materials)
     share = f"'Surface area per unit volume [m-1]' × 'Particle radius [m]' / 3 makes {solid:.1%} of it solid"
     if solid > 1.0001:
-        raise InputError(f"{share}; lower one of them")
-    if solid + electrode.porosity > 1.01:
+        return [f"{share}, which no electrode can be; check them. They are used as given."]
+    if electrode.transport_efficiency < 1 and solid + electrode.porosity > 1.01:  # 1 in a stand-in
         return [f"{share}, and 'Porosity' {electrode.porosity:.1%} of it pores; both are used as given."]
     return []
 
 
-def _usable_curve(part: Electrode | Electrolyte, field: str, label: str, notes: list[str]) -> Curve:
+def _check_blend(electrode: Electrode) -> list[str]:
+    given = [(each.minimum_stoichiometry, each.maximum_stoichiometry) for each in electrode.materials]
+    shift = np.abs(np.subtract(at_rest(electrode, mean_limits(electrode))[1], given)).max()
+    if shift < 0.01:
+        return []
+    return [
+        "its materials' stoichiometry limits are not at one potential. Their lithium is shared out until "
+        f"they are, which moves a limit by {shift:.2g}."
+    ]
+
+
+def _with_usable_curves(part: Any, keys: dict[str, str], section: str, notes: list[str]) -> Any:
+    labels = {field: f"'{key}'" for key, field in keys.items()} | {f: f for f in optional_curves(part)}
+    curves = {
+        field: _usable_curve(part, field, f"{section}: {label}", notes)
+        for field, label in labels.items()
+        if callable(getattr(part, field))
+    }
+    return replace(part, **curves)
+
+
+def _usable_curve(part: Material | Electrolyte, field: str, label: str, notes: list[str]) -> Curve:
     """A curve must be physical where every run takes it; further out it need only be usable."""
     curve: Curve = getattr(part, field)
-    if isinstance(part, Electrode):
+    if isinstance(part, Material):
+        meaning = "stoichiometry, 0 to 1"
         x, low, high = STOICHIOMETRIES, part.minimum_stoichiometry, part.maximum_stoichiometry
         margin = 0.01 * (high - low)  # a potential may diverge at the very end of its window
+    elif field in optional_curves(part):
+        meaning, x, low, high, margin = "temperature in K", TEMPERATURES, 283.0, 313.0, 0.0
     else:
+        meaning = "concentration in mol/m³"
         x = RELATIVE_CONCENTRATIONS * part.initial_concentration
         low, high, margin = 0.5 * part.initial_concentration, 1.5 * part.initial_concentration, 0.0
     if isinstance(curve, Table) and (curve.x[-1] < low or curve.x[0] > high or _in_per_cent(part, curve)):
-        meaning = "stoichiometry, 0 to 1" if isinstance(part, Electrode) else "concentration in mol/m³"
         raise InputError(f"{label}: x runs from {curve.x[0]:g} to {curve.x[-1]:g}; it must be {meaning}")
     x = np.union1d(x, [low + margin, high - margin])
     y = curve(x)
@@ -79,8 +110,8 @@ def _usable_curve(part: Electrode | Electrolyte, field: str, label: str, notes: 
     return held
 
 
-def _in_per_cent(part: Electrode | Electrolyte, table: Table) -> bool:
-    return isinstance(part, Electrode) and table.x[-1] > 2
+def _in_per_cent(part: Material | Electrolyte, table: Table) -> bool:
+    return isinstance(part, Material) and table.x[-1] > 2
 
 
 def _run_around(usable: Any, inside: int) -> tuple[int, int]:
@@ -90,29 +121,28 @@ def _run_around(usable: Any, inside: int) -> tuple[int, int]:
 
 def open_circuit_voltage(cell: Cell, soc: Array) -> Array:
     """At the reference temperature, with SOC linear between the stoichiometry limits."""
-    negative, positive = cell.negative, cell.positive
-    theta_n = np.interp(soc, [0, 1], [negative.minimum_stoichiometry, negative.maximum_stoichiometry])
-    theta_p = np.interp(soc, [0, 1], [positive.maximum_stoichiometry, positive.minimum_stoichiometry])
-    return positive.ocp(theta_p) - negative.ocp(theta_n)
+    negative, _ = at_rest(cell.negative, np.interp(soc, [0, 1], mean_limits(cell.negative)))
+    positive, _ = at_rest(cell.positive, np.interp(soc, [0, 1], mean_limits(cell.positive)[::-1]))
+    return positive - negative
 
 
 def window_capacity_ah(cell: Cell, electrode: Electrode) -> float:
-    window = electrode.maximum_stoichiometry - electrode.minimum_stoichiometry
+    window = float(np.ptp(mean_limits(electrode)))
     return window * electrode.charge_density * cell.electrode_area / 3600
 
 
 def _check_voltages(cell: Cell) -> list[str]:
-    empty, low, middle, high, full = open_circuit_voltage(cell, np.array([0.0, 0.01, 0.5, 0.99, 1.0]))
-    if not middle > 0 or high <= low:
+    empty, low, high, full = open_circuit_voltage(cell, np.array([0.0, 0.01, 0.99, 1.0]))
+    if not high > max(low, 0):
         raise InputError(
             f"the open-circuit voltage goes from {low:.3f} V when empty to {high:.3f} V when full; it must "
             "be positive and rise: check each electrode's 'OCP [V]', where x is the lithiated share"
         )
     if not (full > cell.minimum_voltage and low < cell.maximum_voltage):
-        raise InputError(
-            f"the open-circuit voltage, {low:.3f} to {high:.3f} V, lies outside the voltage cut-offs; "
-            "check them and each electrode's 'OCP [V]'"
-        )
+        return [
+            f"The open-circuit voltage, {low:.3f} to {high:.3f} V, lies outside the voltage cut-offs, so "
+            "this is no working cell; check them and each electrode's 'OCP [V]'."
+        ]
     if empty < cell.minimum_voltage - 0.05 or full > cell.maximum_voltage + 0.05:
         return [
             f"The stoichiometry limits, which define SOC, give {empty:.3f} to {full:.3f} V: beyond the "

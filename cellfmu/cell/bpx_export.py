@@ -10,16 +10,19 @@ import numpy as np
 
 from cellfmu.cell import bpx_keys as keys
 from cellfmu.cell.additions import MECHANISMS
-from cellfmu.cell.bpx_checks import RELATIVE_CONCENTRATIONS, STOICHIOMETRIES
+from cellfmu.cell.bpx_checks import RELATIVE_CONCENTRATIONS, STOICHIOMETRIES, TEMPERATURES
+from cellfmu.cell.bpx_electrode import hysteresis_curves
+from cellfmu.cell.bpx_own import named_materials, optional_curves
 from cellfmu.cell.builtin import builtin_of
-from cellfmu.cell.curves import Array, Constant, Curve, Held, Table
+from cellfmu.cell.curves import Array, Constant, Curve, Held, Table, Weighted
 from cellfmu.cell.expression import Expression
-from cellfmu.cell.parameters import Cell
+from cellfmu.cell.parameters import Cell, Material
 from cellfmu.cell.quantities import EXTRAPOLATED
 from cellfmu.files import atomic_path
 
 _SCHEMA = "1.1.0"
 _DENSITY, _SPECIFIC_HEAT = 2000.0, 1000.0
+_STANDARD_THERMAL = ("heat_capacity", "surface_area", "heat_transfer_coefficient")
 
 
 def write_bpx(cell: Cell, path: Path | str) -> None:
@@ -29,15 +32,20 @@ def write_bpx(cell: Cell, path: Path | str) -> None:
 
 
 def _document(cell: Cell) -> dict[str, Any]:
-    own: dict[str, Any] = {"format": keys.OWN_FORMAT, "thermal.emissivity": cell.thermal.emissivity}
+    own: dict[str, Any] = {"format": keys.OWN_FORMAT}
     blocks = {"Cell": _general(cell)}
-    for name, (section, fields) in keys.SECTIONS.items():
-        values, holds = _part(cell, name, fields)
-        blocks[section] = values
-        own |= holds
-    for name in MECHANISMS:
-        if (mechanism := getattr(cell, name)) is not None:
-            own |= _part(cell, name, {f"{name}.{field}": field for field in vars(mechanism)})[0]
+    for side, section in keys.SIDES.items():
+        blocks[section] = _electrode(cell, side, own)
+    if not cell.is_single_particle:
+        concentrations = RELATIVE_CONCENTRATIONS * cell.electrolyte.initial_concentration
+        blocks["Separator"] = _values(cell.separator, keys.LAYER)
+        blocks["Electrolyte"] = _part(
+            "electrolyte", cell.electrolyte, keys.ELECTROLYTE, (concentrations, TEMPERATURES), own
+        )
+    for name in ("thermal", *MECHANISMS):
+        if (part := getattr(cell, name)) is not None:
+            fields = [field for field in vars(part) if name != "thermal" or field not in _STANDARD_THERMAL]
+            own |= _values(part, {f"{name}.{field}": field for field in fields}) or {name: 1}
     blocks["User-defined"] = {keys.OWN_PREFIX + key: value for key, value in own.items()}
     return {"Header": _header(cell), "Parameterisation": blocks, "State": _state(cell)}
 
@@ -45,7 +53,7 @@ def _document(cell: Cell) -> dict[str, Any]:
 def _header(cell: Cell) -> dict[str, str]:
     remarks = (
         "Written by cellfmu. Volume, density and specific heat capacity are nominal: only their product, "
-        "the heat capacity, is the cell's."
+        "the heat capacity, is the cell's. Other programs ignore cellfmu's values in User-defined."
     )
     builtin = builtin_of(cell)
     return {
@@ -53,7 +61,7 @@ def _header(cell: Cell) -> dict[str, str]:
         "Title": cell.description or cell.name,
         "Description": " ".join((remarks, *cell.notes)),
         **({"References": "; ".join(builtin.references)} if builtin else {}),
-        "Model": "DFN",
+        "Model": "SPM" if cell.is_single_particle else "DFN",
     }
 
 
@@ -69,34 +77,68 @@ def _general(cell: Cell) -> dict[str, Any]:
 
 
 def _state(cell: Cell) -> dict[str, Any]:
-    initial = {
-        keys.INITIAL_SOC: cell.initial_soc,
-        keys.INITIAL_TEMPERATURE: cell.initial_temperature,
-        keys.INITIAL_CONCENTRATION: cell.electrolyte.initial_concentration,
-    }
-    return {
-        "Initial conditions": {key: value for key, value in initial.items() if value is not None},
-        "Thermal environment": {keys.HEAT_TRANSFER: cell.thermal.heat_transfer_coefficient},
-    }
+    initial = _values(
+        cell, {keys.INITIAL_SOC: "initial_soc", keys.INITIAL_TEMPERATURE: "initial_temperature"}
+    )
+    initial[keys.INITIAL_CONCENTRATION] = cell.electrolyte.initial_concentration
+    for side, section in keys.SIDES.items():
+        found = [material.hysteresis for material in getattr(cell, side).materials]
+        if any(found):
+            states = [hysteresis.initial_state if hysteresis else 0.0 for hysteresis in found]
+            initial[keys.HYSTERESIS_STATE + section] = _by_phase(states) if states[1:] else states[0]
+    environment = _values(cell, {keys.AMBIENT_TEMPERATURE: "ambient_temperature"})
+    environment[keys.HEAT_TRANSFER] = cell.thermal.heat_transfer_coefficient
+    return {"Initial conditions": initial, "Thermal environment": environment}
 
 
-def _part(cell: Cell, name: str, fields: Mapping[str, str]) -> tuple[dict[str, Any], dict[str, float]]:
-    """The values of one part under their keys, and where its curves are held."""
-    grid = RELATIVE_CONCENTRATIONS * cell.electrolyte.initial_concentration
-    values: dict[str, Any] = {}
-    holds: dict[str, float] = {}
-    for key, field in fields.items():
-        if (value := getattr(getattr(cell, name), field)) is None:
-            continue
-        x = grid if name == "electrolyte" else STOICHIOMETRIES
-        if isinstance(value, Held) and name in keys.SECTIONS:
+def _by_phase(values: list[Any]) -> dict[str, Any]:
+    return dict(zip(keys.PHASES, values, strict=False))
+
+
+def _electrode(cell: Cell, side: str, own: dict[str, Any]) -> dict[str, Any]:
+    electrode = getattr(cell, side)
+    materials = [
+        _part(name, material, keys.MATERIAL, (STOICHIOMETRIES, STOICHIOMETRIES), own) | _hysteresis(material)
+        for name, material in named_materials(side, electrode)
+    ]
+    layer = _values(electrode, keys.THICKNESS if cell.is_single_particle else keys.ELECTRODE)
+    return layer | ({keys.BLEND: _by_phase(materials)} if electrode.blend else materials[0])
+
+
+def _hysteresis(material: Material) -> dict[str, Any]:
+    if material.hysteresis is None:
+        return {}
+    ocp, gap = material.ocp, material.hysteresis.half_gap
+    branches: list[Curve] = [Weighted(ocp, gap, (1.0, sign)) for sign in (-1.0, 1.0)]
+    if isinstance(gap, Weighted) and hysteresis_curves(gap.first, gap.second) == (ocp, gap):
+        branches = [gap.first, gap.second]
+    curves = (_curve(branch, STOICHIOMETRIES, extrapolate=True) for branch in branches)
+    return {**dict(zip(keys.BRANCHES, curves, strict=True)), keys.DECAY: material.hysteresis.decay_constant}
+
+
+def _values(part: object, fields: Mapping[str, str]) -> dict[str, Any]:
+    """The numbers of a part under their keys. BPX has no true and false."""
+    values = {key: getattr(part, field) for key, field in fields.items()}
+    return {key: int(v) if isinstance(v, bool) else v for key, v in values.items() if v is not None}
+
+
+def _part(
+    name: str, part: object, fields: Mapping[str, str], grids: tuple[Array, Array], own: dict[str, Any]
+) -> dict[str, Any]:
+    """What BPX has keys for. The rest goes to `own`. `grids` are x for the curves of each kind."""
+
+    def written(field: str, x: Array) -> Any:
+        value = getattr(part, field)
+        if isinstance(value, Held):
             low, high = max(value.low, -1e99), min(value.high, 1e99)  # JSON has no infinity
-            holds |= {f"{name}.{field}.low": low, f"{name}.{field}.high": high}
+            own.update({f"{name}.{field}.low": low, f"{name}.{field}.high": high})
             x, value = np.unique(np.clip(x, low, high)), value.curve
-        if callable(value):
-            value = _curve(value, x, extrapolate=field in EXTRAPOLATED)
-        values[key] = int(value) if isinstance(value, bool) else value  # BPX has no true and false
-    return values, holds
+        return _curve(value, x, extrapolate=field in EXTRAPOLATED) if callable(value) else value
+
+    for field in optional_curves(part):
+        if getattr(part, field) is not None:
+            own[f"{name}.{field}"] = written(field, grids[1])
+    return {key: written(field, grids[0]) for key, field in fields.items()}
 
 
 def _curve(curve: Curve, x: Array, *, extrapolate: bool) -> float | str | dict[str, list[float]]:
@@ -107,7 +149,8 @@ def _curve(curve: Curve, x: Array, *, extrapolate: bool) -> float | str | dict[s
         return curve.text
     if isinstance(curve, Table) and curve.extrapolate == extrapolate:
         return {"x": list(curve.x), "y": list(curve.y)}
-    x = _refined(curve, x)
+    with np.errstate(all="ignore"):
+        x = _refined(curve, x[np.isfinite(curve(x))])
     return {"x": x.tolist(), "y": curve(x).tolist()}
 
 

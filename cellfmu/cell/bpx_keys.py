@@ -7,14 +7,14 @@ CELL = {
     "Upper voltage cut-off [V]": "maximum_voltage",
     "Reference temperature [K]": "reference_temperature",
 }
+THICKNESS = {"Thickness [m]": "thickness"}
 LAYER = {
-    "Thickness [m]": "thickness",
+    **THICKNESS,
     "Porosity": "porosity",
     "Transport efficiency": "transport_efficiency",
 }
-ELECTRODE = {
-    **LAYER,
-    "Conductivity [S.m-1]": "conductivity",
+ELECTRODE = {**LAYER, "Conductivity [S.m-1]": "conductivity"}
+MATERIAL = {
     "Particle radius [m]": "particle_radius",
     "Surface area per unit volume [m-1]": "surface_area_density",
     "Maximum concentration [mol.m-3]": "maximum_concentration",
@@ -34,25 +34,29 @@ ELECTROLYTE = {
     "Diffusivity [m2.s-1]": "diffusivity",
     "Diffusivity activation energy [J.mol-1]": "diffusivity_activation_energy",
 }
-# A part of the cell: its section of "Parameterisation", and that section's keys.
-SECTIONS = {
-    "negative": ("Negative electrode", ELECTRODE),
-    "separator": ("Separator", LAYER),
-    "positive": ("Positive electrode", ELECTRODE),
-    "electrolyte": ("Electrolyte", ELECTROLYTE),
-}
+SIDES = {"negative": "Negative electrode", "positive": "Positive electrode"}
+
+BLEND = "Particle"
+PHASES = ("Primary", "Secondary", "Tertiary", "Quaternary")  # names for the materials of a blend
+BRANCHES = {"OCP (lithiation) [V]": "lithiation", "OCP (delithiation) [V]": "delithiation"}
+DECAY = "OCP hysteresis decay constant"
 
 PAIRS = "Number of electrode pairs connected in parallel to make a cell"
 SURFACE_AREA = "External surface area [m2]"
 VOLUME = "Volume [m3]"
 DENSITY = "Density [kg.m-3]"
 SPECIFIC_HEAT = "Specific heat capacity [J.K-1.kg-1]"
+THERMAL_CONDUCTIVITY = "Thermal conductivity [W.m-1.K-1]"  # in Cell until schema 1.0, then User-defined
 
 INITIAL_SOC = "Initial state-of-charge"
 INITIAL_TEMPERATURE = "Initial temperature [K]"
 INITIAL_CONCENTRATION = "Initial electrolyte concentration [mol.m-3]"
 AMBIENT_TEMPERATURE = "Ambient temperature [K]"
 HEAT_TRANSFER = "Heat transfer coefficient [W.m-2.K-1]"
+LITHIUM_LOSS = "LLI"
+# An electrode's name follows these two.
+MATERIAL_LOSS = "LAM: "
+HYSTERESIS_STATE = "Initial hysteresis state: "
 
 # In "User-defined": "cellfmu: format", "cellfmu: sei.rate_constant", "cellfmu: electrolyte.diffusivity.high"
 OWN_PREFIX = "cellfmu: "

@@ -49,3 +49,16 @@ class Held:
 
     def __call__(self, x: Array, /) -> Array:
         return self.curve(np.clip(x, self.low, self.high))
+
+
+@dataclass(frozen=True)
+class Weighted:
+    """The sum of two curves, each times its weight."""
+
+    first: Curve
+    second: Curve
+    weights: tuple[float, float]
+
+    def __call__(self, x: Array, /) -> Array:
+        with np.errstate(all="ignore"):
+            return self.weights[0] * self.first(x) + self.weights[1] * self.second(x)

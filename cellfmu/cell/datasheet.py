@@ -9,14 +9,17 @@ import numpy as np
 
 from cellfmu.cell.additions import MECHANISMS
 from cellfmu.cell.bpx_checks import open_circuit_voltage, window_capacity_ah
+from cellfmu.cell.bpx_keys import SIDES
 from cellfmu.cell.builtin import builtin_of
 from cellfmu.cell.builtin.provenance import Origin
-from cellfmu.cell.curves import Constant, Held, Table
+from cellfmu.cell.curves import Constant, Held, Table, Weighted
 from cellfmu.cell.expression import Expression
 from cellfmu.cell.parameters import Cell
 from cellfmu.cell.quantities import quantity
 
 _WIDTH = 100
+_TRANSPORT = ("porosity", "transport_efficiency", "conductivity")
+_STAND_INS = ("separator.", "electrolyte.", *(f"{side}.{field}" for side in SIDES for field in _TRANSPORT))
 
 
 def describe(cell: Cell) -> str:
@@ -42,6 +45,9 @@ def named_values(part: Any, prefix: str = "") -> Iterator[tuple[str, Any, str]]:
             yield prefix + field.name, value, quantity(type(part), field.name).unit
         elif dataclasses.is_dataclass(value):
             yield from named_values(value, f"{prefix}{field.name}.")
+        elif field.name == "blend":
+            for index, material in enumerate(value, start=1):
+                yield from named_values(material, f"{prefix}blend.{index}.")
 
 
 def _summary(cell: Cell) -> list[str]:
@@ -57,7 +63,9 @@ def _summary(cell: Cell) -> list[str]:
 def _value_rows(cell: Cell) -> tuple[list[str], dict[Origin, int]]:
     builtin = builtin_of(cell)
     published = {name: value for name, value, _ in named_values(builtin.cell)} if builtin else {}
-    values = list(named_values(cell))
+    values = [
+        row for row in named_values(cell) if not (cell.is_single_particle and row[0].startswith(_STAND_INS))
+    ]
     width = max(len(name) for name, _, _ in values)
     rows: list[str] = []
     sources: dict[Origin, int] = {}
@@ -70,18 +78,21 @@ def _value_rows(cell: Cell) -> tuple[list[str], dict[Origin, int]]:
 
 
 def _text(value: Any, unit: str) -> str:
+    in_unit = unit and f" in {unit}"
     match value:
         case Constant():
             return _text(value.value, unit)
         case Held():
             return f"{_text(value.curve, unit)}, x {value.low:g} to {value.high:g}"
         case Table():
-            return f"table of {len(value.x)} points in {unit}"
+            return f"table of {len(value.x)} points{in_unit}"
         case Expression():
-            return f"expression in {unit}"
+            return f"expression{in_unit}"
+        case Weighted():
+            return f"from two branches{in_unit}"
         case bool():
             return str(value).lower()
-    return f"function in {unit}" if callable(value) else f"{value:.6g} {unit}".rstrip()
+    return f"function{in_unit}" if callable(value) else f"{value:.6g} {unit}".rstrip()
 
 
 def _wrapped(text: str, first: str = "", rest: str = "") -> list[str]:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from cellfmu.cell import tabulate
-from cellfmu.cell.blend import equilibrium
+from cellfmu.cell.blend import equilibrium, mean_limits
 from cellfmu.cell.parameters import FARADAY, GAS_CONSTANT, Cell, Layer, Material
 from cellfmu.cell.physics import work
 from cellfmu.cell.physics.aging import MECHANISMS
@@ -94,8 +94,7 @@ def _describe_electrode(model: Any, tables: tabulate.Tables, cell: Cell, name: s
     record.material_count = len(materials)
     record.charge = electrode.charge_density
     charges = [electrode.charge_density_of(each) for each in materials]
-    limits = [(each.minimum_stoichiometry, each.maximum_stoichiometry) for each in materials]
-    low, high = np.clip(np.average(limits, axis=0, weights=charges), EDGE, 1 - EDGE)
+    low, high = np.clip(mean_limits(electrode), EDGE, 1 - EDGE)
     record.empty_stoichiometry, record.full_stoichiometry = (low, high) if name == "negative" else (high, low)
 
     for index, material in enumerate(materials):

@@ -1,6 +1,8 @@
 """The description of one cell, in SI units. Values hold at the cell's reference temperature."""
 
-from dataclasses import dataclass, field
+from collections.abc import Iterable
+from dataclasses import dataclass, field, fields, replace
+from typing import Self
 
 from cellfmu.cell.curves import Constant, Curve
 from cellfmu.cell.mechanisms import (
@@ -74,6 +76,11 @@ class Electrode(Material, Layer):
     def materials(self) -> tuple[Material, ...]:
         return (self, *self.blend)
 
+    def with_materials(self, materials: Iterable[Material]) -> Self:
+        first, *others = materials
+        values = {each.name: getattr(first, each.name) for each in fields(Material)}
+        return replace(self, **values, blend=tuple(others))
+
     def charge_density_of(self, material: Material) -> float:
         """Charge between stoichiometry 0 and 1, in C per m² of plate."""
         return FARADAY * material.maximum_concentration * material.active_fraction * self.thickness
@@ -134,4 +141,12 @@ class Cell:
     vibration: Vibration | None = None
     initial_soc: float | None = None  # where the cell's file states one
     initial_temperature: float | None = None
+    ambient_temperature: float | None = None
+    # The only models that it has the values for, its default first. Empty: all. A single-particle cell's
+    # electrolyte, separator, porosities and conductivities are stand-ins.
+    models: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()  # what was assumed or left unused on loading; shown to the user
+
+    @property
+    def is_single_particle(self) -> bool:
+        return self.models == ("spm",)

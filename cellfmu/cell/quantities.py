@@ -10,11 +10,12 @@ import numpy as np
 from cellfmu.cell import mechanisms
 from cellfmu.cell.curves import Constant, Curve, Table
 from cellfmu.cell.expression import Expression
-from cellfmu.cell.parameters import Cell, Electrode, Electrolyte, Layer, Material, Thermal
+from cellfmu.cell.parameters import Cell, Electrode, Electrolyte, Hysteresis, Layer, Material, Thermal
 from cellfmu.documents import located, shown
 from cellfmu.errors import InputError
 
 MOST_POINTS = 100_000
+OPTIONAL_CURVE = Curve | None
 
 
 @dataclass(frozen=True)
@@ -42,6 +43,7 @@ ANY_NUMBER = Quantity("", -math.inf, math.inf)
 FRACTION = Quantity("", 0.0, 1.0)
 TEMPERATURE = Quantity("K", 200.0, 400.0)
 _ACTIVATION_ENERGY = Quantity("J/mol", -1e5, 5e5)
+_FACTOR = Quantity("", 1e-12, 1e12)
 _VOLTAGE = Quantity("V", 0.5, 6.0)
 
 # Wide enough for any real cell, and narrow enough to catch a value in µm, mol/L or per cent.
@@ -54,6 +56,7 @@ _QUANTITIES: dict[type, dict[str, Quantity]] = {
         "reference_temperature": TEMPERATURE,
         "initial_soc": FRACTION,
         "initial_temperature": TEMPERATURE,
+        "ambient_temperature": TEMPERATURE,
     },
     Layer: {
         "thickness": Quantity("m", 1e-7, 5e-3),
@@ -71,12 +74,20 @@ _QUANTITIES: dict[type, dict[str, Quantity]] = {
         "entropic_coefficient": Quantity("V/K", -0.02, 0.02),
         "diffusivity": Quantity("m²/s", 1e-24, 1e-6),
         "rate_constant": Quantity("mol/(m² s)", 1e-12, 1e2),
+        "rate_factor": _FACTOR,
+    },
+    Hysteresis: {
+        "half_gap": Quantity("V", -0.5, 1.0),
+        "decay_constant": Quantity("", 0.0, 1e6),
+        "initial_state": Quantity("", -1.0, 1.0),
     },
     Electrolyte: {
         "initial_concentration": Quantity("mol/m³", 10.0, 2e4),
         "transference_number": FRACTION,
         "conductivity": Quantity("S/m", 1e-6, 1e3),
         "diffusivity": Quantity("m²/s", 1e-15, 1e-6),
+        "conductivity_factor": _FACTOR,
+        "diffusivity_factor": _FACTOR,
     },
     Thermal: {
         "heat_capacity": Quantity("J/K", 1e-6, 1e9),
@@ -151,7 +162,7 @@ def field_types(owner: type) -> dict[str, Any]:
 def read_value(owner: type, name: str, key: str, value: object) -> Any:
     """The field `name` of `owner` from what a document holds under `key`."""
     kind = field_types(owner)[name]
-    if kind is Curve:
+    if kind in (Curve, OPTIONAL_CURVE):
         return _read_curve(key, value, quantity(owner, name), extrapolate=name in EXTRAPOLATED)
     if kind is bool:
         if value not in (True, False):

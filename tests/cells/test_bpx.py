@@ -3,10 +3,12 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from cell_files import bpx_document, saved
+from cell_files import bpx_document, rich_document, saved
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from cellfmu import Battery
+from cellfmu.cell.bpx_checks import open_circuit_voltage
 from cellfmu.cell.datasheet import describe
 from cellfmu.cell.library import load_cell
 from cellfmu.errors import InputError
@@ -16,8 +18,8 @@ CELL, ELECTROLYTE = "Parameterisation/Cell/", "Parameterisation/Electrolyte/"
 USER = "Parameterisation/User-defined/"
 
 
-def load_changed(folder, changes, schema=1):
-    document = bpx_document(schema)
+def load_changed(folder, changes, schema=1, document=None):
+    document = document or bpx_document(schema)
     for place, value in changes.items():
         *parents, key = place.split("/")
         block = document
@@ -64,13 +66,16 @@ def test_a_curve_is_held_where_it_stops_making_sense(tmp_path):
         (CELL + "Density [kg.m-3]", None, "heat_capacity is assumed to be 36 J/K"),
         (CELL + "External surface area [m2]", None, "surface_area is assumed"),
         (CELL + "Reference temperature [K]", None, "298.15 K is assumed"),
-        (CELL + "Thermal conductivity [W.m-1.K-1]", 2, "is not used"),
+        (CELL + "Thermal conductivity [W.m-1.K-1]", 2, "thickness is assumed to be 0.008 m"),
         (CELL + "Nominal cell capacity [A.h]", 30, "check the electrode area"),
         (NEGATIVE + "Maximum stoichiometry", 0.7, "they should be equal"),
         ("State/Initial conditions", None, "1000 is assumed"),
-        ("State/Thermal environment/Ambient temperature [K]", 273.15, "ambient_temperature"),
         ("State/Initial conditions/Initial hysteresis state: Negative electrode", 1, "hysteresis"),
-        ("State/Degradation/LLI", 0.1, "not applied"),
+        ("State/Degradation/LLI", 0.1, "soh and the losses count from there"),
+        ("Header/Model", "SPMe", "--model spme"),
+        (NEGATIVE + "Particle radius [m]", 5e-5, "600.0% of it solid"),
+        (NEGATIVE + "OCP (lithiation) [V]", 0.1, "not used without both"),
+        (POSITIVE + "OCP [V]", "2 - x", "no working cell"),
         (USER + "Contact resistance [Ohm]", 0.01, "Contact resistance"),
         ("Validation/1C", {}, "Validation"),
     ],
@@ -92,12 +97,14 @@ def test_what_is_assumed_or_unused_is_said(tmp_path, place, value, note):
         (NEGATIVE + "Porosity", True, "= true is not allowed"),
         (NEGATIVE + "Thickness [m]", math.nan, "= NaN is not allowed"),
         (NEGATIVE + "Minimum stoichiometry", 0.9, "must be less than"),
-        (NEGATIVE + "Particle radius [m]", 5e-5, "600.0% of it solid"),
         (NEGATIVE + "OCP [V]", "log(x - 0.5)", r"'OCP \[V\]' is nan at x"),
         (NEGATIVE + "OCP [V]", "open(x)", r"Negative electrode: 'OCP \[V\]': unknown name 'open'"),
         (NEGATIVE + "Diffusivity [m2.s-1]", "1e-14 * (0.5 - x)", "must be a number from"),
-        (NEGATIVE + "OCP (lithiation) [V]", 0.1, "hysteresis is not supported"),
-        (POSITIVE + "Particle", {}, "blended electrodes .* not supported"),
+        (POSITIVE + "Particle", {}, "is a blend; move '.*' into each material"),
+        ("State/Degradation/LLI", 10, "from 0 to 0.95"),
+        ("State/Degradation/LAM: Negative electrode", {"a": 0.1}, "give a number"),
+        ("State/Degradation/LAM: Negative electrode", 0.95, "no capacity"),
+        (USER + "cellfmu: positive.rate_factor", "x - 0.5", "rate_factor is -0.19"),
         (POSITIVE + "OCP [V]", "3 + 2 * x", "must be positive and rise"),
         (POSITIVE + "OCP [V]", {"x": [0, 1], "y": [4]}, "as many of each"),
         (POSITIVE + "OCP [V]", {"x": [0, 0.5, 0.5], "y": [4, 3.6, 3.5]}, "x = 0.5 is in the table twice"),
@@ -124,6 +131,7 @@ def places(block, prefix=""):
             yield from places(value, f"{prefix}{key}/")
 
 
+MORE_PLACES = (USER + "cellfmu: vibration", USER[:-1], "State/Degradation/LLI", "State/Degradation")
 JSON_VALUES = st.recursive(
     st.none() | st.booleans() | st.integers() | st.floats() | st.text(max_size=5),
     lambda inner: st.lists(inner, max_size=3) | st.dictionaries(st.sampled_from("xyz"), inner),
@@ -132,10 +140,11 @@ JSON_VALUES = st.recursive(
 
 
 @settings(max_examples=300)
-@given(st.sampled_from([*places(bpx_document()), USER + "cellfmu: vibration", USER[:-1]]), JSON_VALUES)
+@given(st.sampled_from([*places(rich_document()), *MORE_PLACES]), JSON_VALUES)
 def test_any_value_anywhere_gives_a_cell_or_one_line(tmp_path_factory, place, value):
     try:
-        assert "Values" in describe(load_changed(tmp_path_factory.getbasetemp(), {place: value}))
+        cell = load_changed(tmp_path_factory.getbasetemp(), {place: value}, document=rich_document())
+        assert "Values" in describe(cell)
     except InputError as error:
         assert len(str(error).splitlines()) == 1
 
@@ -151,6 +160,67 @@ def test_published_files_load_balanced(shared_data, name):
     assert negative / 3600 == pytest.approx(cell.nominal_capacity_ah, rel=0.06)
 
 
-def test_a_single_particle_file_is_refused_by_name(shared_data):
-    with pytest.raises(InputError, match="single-particle files are not supported"):
-        load_cell(shared_data / "bpx" / "nmc_pouch_cell_BPX_SPM.json")
+def test_a_blend_s_state_must_name_its_materials(shared_data):
+    with pytest.raises(InputError, match=r'Positive electrode. needs a value for each .*"Secondary"'):
+        load_cell(shared_data / "bpx" / "invalid_blended_state_mismatch.json")
+
+
+def test_blends_and_hysteresis_are_read_by_material(tmp_path):
+    cell = load_changed(tmp_path, {}, document=rich_document())
+    graphite, silicon = cell.negative.materials
+    assert (graphite.hysteresis, silicon.particle_radius) == (None, 1.5e-6)
+    assert (silicon.hysteresis.decay_constant, silicon.hysteresis.initial_state) == (30, -0.5)
+    assert silicon.hysteresis.half_gap(np.array([0.5])) == pytest.approx([0.06])
+    assert cell.positive.hysteresis.initial_state == 1
+    assert cell.notes == ()
+    assert "negative.blend.1.hysteresis.decay_constant" in describe(cell)
+
+
+def test_a_blend_s_limits_are_brought_to_one_potential_with_a_note(tmp_path):
+    changes = {NEGATIVE + "Particle/Silicon/Minimum stoichiometry": 0.3}
+    assert "not at one potential" in load_changed(tmp_path, changes, document=rich_document()).notes[0]
+
+
+def test_user_defined_branches_replace_the_ocp_and_are_put_in_order(shared_data):
+    cell = load_cell(shared_data / "bpx" / "nmc_pouch_cell_BPX_user-defined_hysteresis.json")
+    x = np.array([0.1])  # where the file's branches are 0.2183 and 0.2983 V
+    assert cell.negative.ocp(x) == pytest.approx([0.2583], abs=1e-4)
+    assert cell.negative.hysteresis.half_gap(x) == pytest.approx([0.04], abs=1e-4)
+    notes = " ".join(cell.notes)
+    assert all(words in notes for words in ("are swapped", "10000 is assumed", "replaces 'OCP [V]'"))
+    assert "User-defined" not in notes
+
+
+def test_the_state_is_where_the_battery_starts(tmp_path):
+    changes = {
+        "State/Initial conditions/Initial state-of-charge": 0.4,
+        "State/Thermal environment/Ambient temperature [K]": 273.15,
+    }
+    battery = Battery(load_changed(tmp_path, changes))
+    assert (battery.soc, battery.temperature_mean) == pytest.approx((0.4, 290))
+    battery.step(1e5)
+    assert battery.temperature_mean == pytest.approx(273.15, abs=0.01)
+
+
+@pytest.mark.parametrize("place", [CELL, USER])
+def test_thermal_conductivity_is_read_from_either_place(tmp_path, place):
+    cell = load_changed(tmp_path, {place + "Thermal conductivity [W.m-1.K-1]": 2})
+    assert (cell.thermal.conductivity, len(cell.notes)) == (2, 1)
+
+
+def test_degradation_takes_lithium_and_material_and_keeps_the_voltage_window(tmp_path):
+    losses = {
+        "LLI": 0.12,
+        "LAM: Negative electrode": {"Graphite": 0.05, "Silicon": 0.4},
+        "LAM: Positive electrode": 0.08,
+    }
+    fresh, aged = (
+        load_changed(tmp_path, changes, document=rich_document())
+        for changes in ({}, {"State/Degradation": losses})
+    )
+    pairs = zip(*((*c.negative.materials, c.positive) for c in (aged, fresh)), strict=True)
+    assert [a.active_fraction / f.active_fraction for a, f in pairs] == pytest.approx([0.95, 0.6, 0.92])
+    ends = np.array([0.0, 1.0])
+    np.testing.assert_allclose(open_circuit_voltage(aged, ends), open_circuit_voltage(fresh, ends), atol=1e-4)
+    lithium = [Battery(cell, initial_soc=0.5).inside().particle_lithium for cell in (aged, fresh)]
+    assert lithium[0] / lithium[1] == pytest.approx(0.88, rel=1e-6)

@@ -1,6 +1,7 @@
 """Butler-Volmer intercalation with α = 1/2:  ψ = U(θ) + (2RT/F) asinh(i/2i₀),  i₀ ∝ sqrt(c θ (1 − θ))."""
 
 from cellfmu.cell.physics.constants import EDGE, EDGE_SLOPE, Layer, Material
+from cellfmu.cell.physics.hysteresis import hysteresis_after
 from cellfmu.cell.physics.work import Cell, Reaction, arrhenius, particles_of
 from numba_lanes import Lanes, clamp, kernel, log, look_up, maximum, minimum, select, sqrt
 
@@ -27,9 +28,6 @@ def linearise_reaction(cell: Cell, material: Material, reaction: Reaction, conce
         entropic, _ = look_up(tables[material.entropic_coefficient], surface)
         reaction.enthalpy_potential = ocp - cell.model.reference_temperature * entropic
         ocp += (cell.temperature - cell.model.reference_temperature) * entropic
-    if material.half_gap >= 0:
-        half_gap, _ = look_up(tables[material.half_gap], surface)
-        ocp += reaction.hysteresis * half_gap
 
     bounded = clamp(surface, EDGE, 1.0 - EDGE)
     room = bounded * (1.0 - bounded)
@@ -52,6 +50,14 @@ def linearise_reaction(cell: Cell, material: Material, reaction: Reaction, conce
     surface_slope = minimum(ocp_slope, 0.0) + minimum(exchange_slope * room_slope, 0.0)
     reaction.potential = ocp + select(current < 0.0, -overpotential, overpotential)
     reaction.resistance = 2.0 * cell.thermal_voltage * inverse_knee + surface_slope * reaction.surface_gain
+    if material.half_gap >= 0:
+        half_gap, gap_slope = look_up(tables[material.half_gap], surface)
+        state, state_slope = hysteresis_after(reaction, current)
+        reaction.half_gap = half_gap
+        reaction.potential += state * half_gap
+        reaction.resistance += maximum(half_gap, 0.0) * state_slope + reaction.surface_gain * (
+            minimum(ocp_slope + state * gap_slope, 0.0) - minimum(ocp_slope, 0.0)
+        )
     is_held = concentration <= cell.model.electrolyte.lowest_concentration
     reaction.concentration_slope = select(is_held, 0.0, exchange_slope * inverse_concentration)
     reaction.ocp_slope = ocp_slope

@@ -1,7 +1,7 @@
 """The particles of an electrode. Over a step, each one's surface is linear in its current."""
 
 from cellfmu.cell.physics.constants import MODES, Electrode, Material
-from cellfmu.cell.physics.hysteresis import advance_hysteresis, hysteresis_of
+from cellfmu.cell.physics.hysteresis import hysteresis_after, hysteresis_of
 from cellfmu.cell.physics.particle_modes import advance_modes, prepare_modes, surface_after_rest
 from cellfmu.cell.physics.particle_shells import advance_shells, prepare_shells
 from cellfmu.cell.physics.state import particle_of
@@ -52,6 +52,7 @@ def prepare_particles(cell: Cell, electrode: Electrode, condition: Condition) ->
             reaction.surface_gain = gain * shift_per_current
             if material.half_gap >= 0:
                 reaction.hysteresis = hysteresis_of(material, old)[0]
+                reaction.hysteresis_gain = -0.5 * material.hysteresis_decay * shift_per_current
 
 
 @kernel
@@ -75,7 +76,7 @@ def advance_particles(cell: Cell, electrode: Electrode) -> tuple[Lanes, Lanes]:
                     particles, old, new, current * shift_per_current, old.current * shift_per_current
                 )
             if material.half_gap >= 0:
-                advance_hysteresis(material, old, new)
+                hysteresis_of(material, new)[0] = hysteresis_after(particles.reactions[index], current)[0]
             room = material.charge * (
                 cell.sites[layer.first + index].active if cell.model.changes_area else 1.0
             )

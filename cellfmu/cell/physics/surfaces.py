@@ -8,6 +8,7 @@ mechanisms add: plating, the double layer. The first material takes what is left
 
 from cellfmu.cell.physics.constants import Electrode
 from cellfmu.cell.physics.electrolyte import set_balance
+from cellfmu.cell.physics.hysteresis import hysteresis_error, stop_at_reversal
 from cellfmu.cell.physics.kinetics import improve_guess, inverse_exchange, linearise_reaction, reaction_error
 from cellfmu.cell.physics.state import particle_of
 from cellfmu.cell.physics.work import Cell, Condition, Reaction, Site, particles_of
@@ -125,6 +126,10 @@ def take_reactions(cell: Cell, electrode: Electrode) -> Lanes:
                 )
                 error += reaction_error(other)
         error += reaction_error(first)
+    for m in range(electrode.material_count):
+        material = electrode.materials[m]
+        for index in range(layer.end - layer.first if material.half_gap >= 0 else 0):
+            error += hysteresis_error(particles_of(cell, material).reactions[index])
     return error
 
 
@@ -133,7 +138,11 @@ def improve_reactions(cell: Cell, electrode: Electrode) -> None:
     layer = electrode.layer
     for m in range(electrode.material_count):
         for index in range(layer.end - layer.first):
-            improve_guess(particles_of(cell, electrode.materials[m]).reactions[index])
+            reaction = particles_of(cell, electrode.materials[m]).reactions[index]
+            last_guess = reaction.guess
+            improve_guess(reaction)
+            if electrode.materials[m].half_gap >= 0:
+                stop_at_reversal(reaction, last_guess)
     for k in range(layer.first, layer.end if cell.model.has_branches else 0):
         site = cell.sites[k]
         site.potential_guess = maximum(

@@ -14,7 +14,9 @@ class Reaction(Record):
     free_surface: Lanes  # stoichiometry at the step's end if no current flowed
     surface_gain: Lanes  # its change per unit current
     inverse_exchange: Lanes  # sqrt(c θ (1 − θ))/(2 i₀ area)
-    hysteresis: Lanes
+    hysteresis: Lanes  # at the step's start
+    hysteresis_gain: Lanes  # the exponent of its decay, per unit current
+    half_gap: Lanes
     current: Lanes
     guess: Lanes  # the current about which the rest is linearised
     potential: Lanes  # ψ = U + η
