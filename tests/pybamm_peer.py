@@ -224,7 +224,8 @@ def solve(cell, currents, *, soc, ambient=298.15, h=None, step=1.0, mesh=FINE_ME
     """Hold each of `currents` for `step` seconds. Without `h` the cell is isothermal; it never radiates."""
     dfn = model(cell, thermal=h is not None)
     graded = pybamm.MeshGenerator(pybamm.Exponential1DSubMesh, {"side": "right", "stretch": 3.0})
-    names = ["Voltage [V]", _TEMPERATURE, _SEI_THICKNESS, _LITHIUM_LOSS]
+    film = _SEI_THICKNESS.replace("SEI", "primary SEI") if cell.negative.blend else _SEI_THICKNESS
+    names = ["Voltage [V]", _TEMPERATURE, film, _LITHIUM_LOSS]
     simulation = pybamm.Simulation(
         dfn,
         parameter_values=parameter_values(cell, soc=soc, ambient=ambient, h=h),

@@ -8,6 +8,7 @@ import pytest
 from cell_files import bpx_document, rich_document, saved
 
 from cellfmu import Battery
+from cellfmu.cell.bpx_checks import window_capacity_ah
 from cellfmu.cell.curves import Constant
 from cellfmu.cell.library import load_cell
 from cellfmu.cell.mechanisms import DoubleLayer, Plating
@@ -62,7 +63,7 @@ def test_a_material_blended_with_itself_changes_nothing(tmp_path):
     cell = load_cell(saved(bpx_document(), tmp_path))
     whole = Material(**{name: getattr(cell.negative, name) for name in Material.__dataclass_fields__})
     parts = (
-        replace(whole, surface_area_density=s * whole.surface_area_density) for s in (0.1, 0.2, 0.3, 0.4)
+        replace(whole, surface_area_density=s * whole.surface_area_density) for s in (0.1, 0.6, 0.3)
     )
     split = replace(cell, negative=cell.negative.with_materials(parts))
     np.testing.assert_allclose(
@@ -84,17 +85,16 @@ def test_hysteresis_follows_its_closed_form(tmp_path, step):
     np.testing.assert_allclose(with_it - without, 0.02 * (2 * np.exp(-20 * moved) - 1), atol=2e-4)
 
 
-def test_an_electrode_on_a_plateau_stays_on_its_branch_through_a_long_rest(shared_data):
+def test_a_rest_on_a_plateau_ends_the_same_in_long_steps_as_in_short_ones(shared_data):
     cell = load_cell(shared_data / "bpx" / "lfp_18650_cell_BPX.json")
     hysteresis = Hysteresis(half_gap=Constant(0.015), decay_constant=200.0)
-    batteries = [
-        Battery(replace(cell, positive=replace(cell.positive, hysteresis=each)), initial_soc=0.6)
-        for each in (hysteresis, None)
-    ]
-    for battery in batteries:
+    cell = replace(cell, positive=replace(cell.positive, hysteresis=hysteresis))
+    voltages = []
+    for steps in (1, 20_000):
+        battery = Battery(cell, initial_soc=0.6)
         battery.step(1800, current=0.4)
-        battery.step(30 * 86400, current=0)
-    assert batteries[0].voltage - batteries[1].voltage == pytest.approx(-0.015, abs=1.5e-3)
+        voltages.append(run(battery, np.zeros(steps), 10 * 86400 / steps)[0, -1])
+    assert voltages[0] == pytest.approx(voltages[1], abs=2e-4)
 
 
 @pytest.mark.parametrize(
@@ -119,6 +119,6 @@ def test_a_blend_with_hysteresis_conserves_lithium_and_charge_exactly(rich):
     lithium = battery.inside().particle_lithium
     run(battery, 3 * C_RATES[::10], step=10.0)
     assert battery.inside().particle_lithium == pytest.approx(lithium, rel=1e-12)
-    assert (0.7 - battery.soc) * battery.capacity_ah == pytest.approx(
+    assert (0.7 - battery.soc) * window_capacity_ah(rich, rich.negative) == pytest.approx(
         30 * C_RATES[::10].sum() / 3600, rel=1e-9
     )
