@@ -79,7 +79,7 @@ def bpx_document(schema=1):
 
 
 def rich_document():
-    """The same cell with a silicon-like second material in the negative, and hysteresis in both electrodes."""
+    """The same cell with a silicon-like material in the negative, and hysteresis in both electrodes."""
     document = bpx_document()
     blocks = document["Parameterisation"]
     negative, positive = blocks["Negative electrode"], blocks["Positive electrode"]

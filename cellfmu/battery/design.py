@@ -34,11 +34,16 @@ class PackDesign:
                 f"{MOST_CELLS:,}; lower series or parallel"
             )
         check_model(self.model_name)
+        if self.cell.models and self.model_name not in self.cell.models:
+            raise InputError(
+                f"the {self.model_name} model needs an 'Electrolyte' and a 'Separator', which the cell "
+                f"{self.cell.name} lacks; use --model {self.cell.models[0]}, or give a full parameter set"
+            )
         self.start_values()
 
     @property
     def model_name(self) -> str:
-        return "dfn" if self.model is None else self.model
+        return next(iter(self.cell.models), "dfn") if self.model is None else self.model
 
     @property
     def cell_count(self) -> int:

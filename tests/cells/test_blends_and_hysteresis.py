@@ -38,11 +38,6 @@ def assert_as_in_pybamm(cell):
     currents = C_RATES * cell.nominal_capacity_ah
     theirs = peer.solve(cell, currents, soc=0.7, h=10.0, mesh=(16, 6, 16, 24))
     voltage, temperature = run(Battery(cell, initial_soc=0.7, initial_temperature=298.15), currents)
-    print(
-        1e3 * np.sqrt(np.mean((voltage - theirs.voltage) ** 2)),
-        1e3 * abs(voltage - theirs.voltage).max(),
-        abs(temperature - theirs.temperature).max(),
-    )
     assert np.sqrt(np.mean((voltage - theirs.voltage) ** 2)) < 1e-3
     assert np.abs(temperature - theirs.temperature).max() < 0.1
 
@@ -62,9 +57,7 @@ def test_the_published_branches_agree_with_pybamm(shared_data):
 def test_a_material_blended_with_itself_changes_nothing(tmp_path):
     cell = load_cell(saved(bpx_document(), tmp_path))
     whole = Material(**{name: getattr(cell.negative, name) for name in Material.__dataclass_fields__})
-    parts = (
-        replace(whole, surface_area_density=s * whole.surface_area_density) for s in (0.1, 0.6, 0.3)
-    )
+    parts = (replace(whole, surface_area_density=s * whole.surface_area_density) for s in (0.1, 0.6, 0.3))
     split = replace(cell, negative=cell.negative.with_materials(parts))
     np.testing.assert_allclose(
         *(run(Battery(c, initial_soc=0.7), 3 * C_RATES) for c in (cell, split)), atol=1e-4

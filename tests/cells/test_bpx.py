@@ -39,7 +39,9 @@ def test_a_whole_file_loads_without_notes(tmp_path):
 
 
 def test_both_schemas_give_the_same_cell(tmp_path):
-    assert replace(load_changed(tmp_path, {}, schema=0), notes=(), ambient_temperature=None) == load_changed(tmp_path, {})
+    assert replace(load_changed(tmp_path, {}, schema=0), notes=(), ambient_temperature=None) == load_changed(
+        tmp_path, {}
+    )
 
 
 def test_transport_tables_hold_and_potentials_go_straight_on(tmp_path):
@@ -103,7 +105,11 @@ def test_what_is_assumed_or_unused_is_said(tmp_path, place, value, note):
         (POSITIVE + "Particle", {}, "is a blend; move '.*' into each material"),
         ("State/Degradation/LLI", 10, "from 0 to 0.95"),
         ("State/Degradation/LAM: Negative electrode", {"a": 0.1}, "give a number"),
-        ("State/Degradation/LLI", 0.95, "no capacity"),
+        (
+            "State/Degradation",
+            {"LAM: Negative electrode": 0.8, "LAM: Positive electrode": 0.8},
+            "no capacity",
+        ),
         (USER + "cellfmu: positive.rate_factor", "x - 0.5", "rate_factor is -0.19"),
         (POSITIVE + "OCP [V]", "3 + 2 * x", "must be positive and rise"),
         (POSITIVE + "OCP [V]", {"x": [0, 1], "y": [4]}, "as many of each"),

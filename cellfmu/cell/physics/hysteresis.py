@@ -9,6 +9,8 @@ from cellfmu.cell.physics.state import Particle
 from cellfmu.cell.physics.work import Reaction
 from numba_lanes import WIDTH, Lanes, Row, exp, kernel, lanes_at, select
 
+_LASTING = 100.0  # an error in h does not fade, and at rest the errors of many steps add up
+
 
 @kernel
 def hysteresis_of(material: Material, particle: Particle) -> Row[Lanes]:
@@ -28,7 +30,8 @@ def hysteresis_error(reaction: Reaction) -> Lanes:
     """In volts, between the guess and the solution."""
     guessed, slope = hysteresis_after(reaction, reaction.guess)
     found, _ = hysteresis_after(reaction, reaction.current)
-    return abs(reaction.half_gap * (found - guessed - slope * (reaction.current - reaction.guess)))
+    missed = found - guessed - slope * (reaction.current - reaction.guess)
+    return _LASTING * abs(reaction.half_gap * missed)
 
 
 @kernel
