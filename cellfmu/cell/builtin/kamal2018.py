@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from cellfmu.cell.builtin.conversions import bruggeman, stack_of
+from cellfmu.cell.builtin.papers import KAMAL, LIU
 from cellfmu.cell.builtin.provenance import BuiltinCell, Origin
 from cellfmu.cell.curves import Constant, Held
 from cellfmu.cell.expression import Expression
@@ -134,11 +135,10 @@ KAMAL2018 = BuiltinCell(
         "The vibration law rests on one published figure, from another cell.",
     ),
     references=(
-        "Kamal, Physical modeling of lithium-ion aging for automotive applications, "
-        "MS thesis, Michigan Technological University, 2018",
-        "Thorat et al., J. Electrochem. Soc. 158 (2011) A1185",
-        "Valøen and Reimers, J. Electrochem. Soc. 152 (2005) A882",
-        "Liu et al., J. Power Sources 268 (2014) 482",
+        KAMAL,
+        "Thorat et al. 2011, at second hand",
+        "Valøen and Reimers 2005, at second hand",
+        LIU,
     ),
     origins=(
         Origin("fitted", "to 3.3 Ah", "electrode_area"),

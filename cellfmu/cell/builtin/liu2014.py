@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from cellfmu.cell.builtin.conversions import bruggeman, normalised_rate, stack_of
+from cellfmu.cell.builtin.papers import LIU
 from cellfmu.cell.builtin.provenance import BuiltinCell, Origin
 from cellfmu.cell.curves import Constant, Held
 from cellfmu.cell.expression import Expression
@@ -111,8 +112,8 @@ LIU2014 = BuiltinCell(
         "The activation energy of 200 kJ/mol makes the film's reaction 160 times faster at 45 °C.",
     ),
     references=(
-        "Liu et al., J. Power Sources 268 (2014) 482",
-        "Doyle et al., J. Electrochem. Soc. 143 (1996) 1890",
+        LIU,
+        "Doyle et al., J. Electrochem. Soc. 143 (1996) 1890, at second hand",
     ),
     origins=(
         Origin(

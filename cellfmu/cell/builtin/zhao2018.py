@@ -1,6 +1,7 @@
 """The pouch cell of Zhao, Choe and Kee 2018."""
 
 from cellfmu.cell.builtin.conversions import bruggeman, normalised_rate
+from cellfmu.cell.builtin.papers import KAMAL, LIU, ZHAO
 from cellfmu.cell.builtin.provenance import BuiltinCell, Origin
 from cellfmu.cell.curves import Constant
 from cellfmu.cell.expression import Expression
@@ -109,11 +110,10 @@ ZHAO2018 = BuiltinCell(
         "passes them by up to 0.6 %.",
     ),
     references=(
-        "Zhao, Choe and Kee, Electrochim. Acta 270 (2018) 440",
-        "Smith and Wang, J. Power Sources 161 (2006) 628",
-        "Liu et al., J. Power Sources 268 (2014) 482",
-        "Kamal, Physical modeling of lithium-ion aging for automotive applications, "
-        "MS thesis, Michigan Technological University, 2018",
+        ZHAO,
+        "Smith and Wang 2006, at second hand",
+        LIU,
+        KAMAL,
     ),
     origins=(
         Origin("fitted", "to 51 Ah", "electrode_area"),

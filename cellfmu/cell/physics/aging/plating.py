@@ -18,12 +18,20 @@ from numba_lanes import (
     Row,
     exp,
     kernel,
+    maximum,
     minimum,
     select,
     size_of,
 )
 
-REPORTS = (Report("lithium_loss_plating", "1", "The part of lithium_loss that is plated"),)
+REPORTS = (
+    Report("lithium_loss_plating", "1", "The part of lithium_loss that is plated"),
+    Report("resistance_growth_plating", "1", "The part of resistance_growth that plated lithium causes"),
+)
+
+_GAUSS_POINT = 12**-0.5  # widths from the middle of a volume
+_LARGEST_CHANGE = 0.2  # of the plating current, in one step
+_NEGLIGIBLE_RATE = 2e-4  # C
 
 
 class Constants(Record):
@@ -31,6 +39,7 @@ class Constants(Record):
     transfer_coefficient: float
     thickness_per_charge: float
     resistivity: float  # of one volume's film, per unit thickness
+    negligible_current: float
 
 
 class Metal(Record):
@@ -53,6 +62,7 @@ def describe(cell: parameters.Cell, model: Any, constants: Any) -> int:
     constants.transfer_coefficient = plating.transfer_coefficient
     constants.thickness_per_charge = plating.molar_volume / (FARADAY * area)
     constants.resistivity = 1 / (cell.sei.conductivity * area) if cell.sei else 0.0
+    constants.negligible_current = _NEGLIGIBLE_RATE * cell.nominal_capacity_ah / cell.electrode_area
     return size_of(State, int(model.negative.layer.end))
 
 
@@ -63,21 +73,29 @@ def impose(cell: Cell, plating: Constants, old: State) -> None:
 
 
 @kernel
+def _rate(cell: Cell, alpha: float, potential: Lanes) -> tuple[Lanes, Lanes]:
+    """The current over the exchange current, and its slope."""
+    f = 1.0 / cell.thermal_voltage
+    anodic, cathodic = exp((1.0 - alpha) * f * potential), exp(-alpha * f * potential)
+    slope = f * ((1.0 - alpha) * anodic + alpha * cathodic)
+    return select(potential < 0.0, anodic - cathodic, 0.0), select(potential < 0.0, slope, 0.0)
+
+
+@kernel
 def react(cell: Cell, plating: Constants, old: State, new: State) -> None:
-    alpha, f = plating.transfer_coefficient, 1.0 / cell.thermal_voltage
-    for k in range(cell.model.negative.layer.end):
+    """The current is so steep in ψ that each volume takes its mean over two Gauss points."""
+    alpha, count = plating.transfer_coefficient, cell.model.negative.layer.end
+    for k in range(count):
         site, metal = cell.sites[k], new.metal[k]
-        potential = site.potential_guess
-        exchange = (
-            plating.exchange_current
-            * site.concentration_guess
-            * surface_share(cell, site)
-            * cell.aging_factor
-        )
-        exchange = select(potential < 0.0, exchange, 0.0)
-        anodic, cathodic = exp((1.0 - alpha) * f * potential), exp(-alpha * f * potential)
-        metal.conductance = exchange * f * ((1.0 - alpha) * anodic + alpha * cathodic)
-        metal.offset = exchange * (anodic - cathodic) - metal.conductance * potential
+        left, right = max(k - 1, 0), min(k + 1, count - 1)
+        rise = cell.sites[right].potential_guess - cell.sites[left].potential_guess
+        spread = rise * (_GAUSS_POINT / max(right - left, 1))
+        inner, inner_slope = _rate(cell, alpha, site.potential_guess - spread)
+        outer, outer_slope = _rate(cell, alpha, site.potential_guess + spread)
+        weight = 0.5 * plating.exchange_current * cell.aging_factor
+        weight *= site.concentration_guess * surface_share(cell, site)
+        metal.conductance = weight * (inner_slope + outer_slope)
+        metal.offset = weight * (inner + outer) - metal.conductance * site.potential_guess
         site.branch_current += metal.offset
         site.branch_conductance += metal.conductance
 
@@ -85,7 +103,7 @@ def react(cell: Cell, plating: Constants, old: State, new: State) -> None:
 @kernel
 def advance(cell: Cell, plating: Constants, old: State, new: State, reports: Row[Lanes]) -> None:
     count = cell.model.negative.layer.end
-    lost, thickness = old.lost_lithium, 0.0
+    lost, thickness, now, before = old.lost_lithium, 0.0, 0.0, 0.0
     for k in range(count):
         site, metal = cell.sites[k], new.metal[k]
         current = minimum(metal.offset + metal.conductance * site.potential, 0.0)
@@ -97,7 +115,14 @@ def advance(cell: Cell, plating: Constants, old: State, new: State, reports: Row
         )
         lost += charge
         thickness += metal.thickness
+        now -= current
+        before -= old.metal[k].current
     new.lost_lithium = lost
     cell.wear.lost_lithium += lost
-    cell.wear.added_resistance += thickness * (plating.resistivity / (count * count))
+    resistance = thickness * (plating.resistivity / (count * count))
+    cell.wear.added_resistance += resistance
+    # Plating comes and goes within a few millivolts, which the voltage's own step control overlooks.
+    allowed = _LARGEST_CHANGE * maximum(now, before) + plating.negligible_current
+    cell.wear.progress = maximum(cell.wear.progress, abs(now - before) / allowed)
     reports[0] = lost / cell.old.fresh_lithium
+    reports[1] = resistance * (1.0 / (cell.model.dc_resistance * cell.model.plate_area))

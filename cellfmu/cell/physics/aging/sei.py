@@ -12,7 +12,7 @@ from typing import Annotated, Any
 from cellfmu.cell import parameters
 from cellfmu.cell.parameters import FARADAY, GAS_CONSTANT
 from cellfmu.cell.physics.aging.report import Report
-from cellfmu.cell.physics.aging.solvent import FILM_CELLS, Node, take_solvent, transient_supply
+from cellfmu.cell.physics.aging.solvent import FILM_CELLS, FilmStep, Node, take_solvent, transient_supply
 from cellfmu.cell.physics.work import Cell, arrhenius, particles_of, step_mean, surface_share
 from numba_lanes import (
     Lanes,
@@ -31,6 +31,7 @@ from numba_lanes import (
 REPORTS = (
     Report("sei_thickness", "m", "Mean thickness of the SEI film"),
     Report("lithium_loss_sei", "1", "The part of lithium_loss that is bound in the SEI"),
+    Report("resistance_growth_sei", "1", "The part of resistance_growth that the SEI film causes"),
 )
 
 _SOLVENT_POTENTIAL = 0.4  # V; sets the reaction's heat
@@ -144,40 +145,37 @@ def advance(cell: Cell, sei: Constants, old: State, new: State, reports: Row[Lan
         sei.solvent_diffusivity * cell.solvent_diffusivity_factor
     )
     fresh_growth = -cell.duration * sei.volume_per_mole / (FARADAY * negative.area)  # per unit current
-    total_current, total_thickness, total_growth = 0.0, 0.0, 0.0
+    duration = maximum(cell.duration * cell.aging_factor, 1e-20)
+    total_current, total_grown, total_growth = 0.0, 0.0, 0.0
     for k in range(count):
         site, film = cell.sites[k], old.films[k]
         growth_per_current = fresh_growth / site.surface if cell.model.changes_area else fresh_growth
-        expected_growth = growth_per_current * film.current
-        supply, hindrance = as_lanes(sei.solvent_concentration), (film.thickness + expected_growth) * slowness
+        step = FilmStep(film.thickness, growth_per_current * film.current, duration)
+        supply, hindrance = as_lanes(sei.solvent_concentration), (step.thickness + step.growth) * slowness
+        before, after = _solvent(sei, old, k), _solvent(sei, new, k)
         if sei.transient:
-            per_time = 1.0 / maximum(cell.duration * cell.aging_factor, 1e-20)
             supply, hindrance = transient_supply(
-                _solvent(sei, old, k),
-                _solvent(sei, new, k),
-                sei.solvent_concentration,
-                film.thickness,
-                expected_growth * per_time,
-                1.0 / slowness,
-                per_time,
+                before, after, step, cell.memory, sei.solvent_concentration, 1.0 / slowness
             )
         uptake = _uptake(cell, sei, k, maximum(supply, 0.0), hindrance)
         if sei.transient:
-            take_solvent(_solvent(sei, new, k), uptake)
+            take_solvent(before, after, step, uptake)
         current = -(FARADAY * negative.area) * surface_share(cell, site) * cell.aging_factor * uptake
         site.side_current += current
         new.films[k].current = mean_current = step_mean(cell, current, film.current)
         new.films[k].thickness = film.thickness + growth_per_current * mean_current
         site.film_charge = -mean_current * cell.duration
         total_current += mean_current
-        total_thickness += new.films[k].thickness
+        total_grown += new.films[k].thickness - sei.initial_thickness
         total_growth += growth_per_current * mean_current
 
-    thickness = total_thickness * (1.0 / count)
+    thickness = sei.initial_thickness + total_grown * (1.0 / count)
+    resistance = total_grown * (sei.resistivity / (negative.area * count * count))
     cell.film_charge = -total_current * cell.duration
     new.lost_lithium = old.lost_lithium + cell.film_charge
     cell.side_power += total_current * _SOLVENT_POTENTIAL
     wear.lost_lithium += new.lost_lithium
-    wear.added_resistance += (thickness - sei.initial_thickness) * (sei.resistivity / (negative.area * count))
-    wear.progress = maximum(wear.progress, total_growth / (_LARGEST_GROWTH * maximum(total_thickness, 1e-10)))
+    wear.added_resistance += resistance
+    wear.progress = maximum(wear.progress, total_growth / (_LARGEST_GROWTH * count * thickness))
     reports[0], reports[1] = thickness, new.lost_lithium / cell.old.fresh_lithium
+    reports[2] = resistance * (1.0 / (cell.model.dc_resistance * cell.model.plate_area))

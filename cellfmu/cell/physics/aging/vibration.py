@@ -12,6 +12,8 @@ from numba_lanes import Lanes, Record, Row, kernel, maximum, size_of
 
 REPORTS = (Report("resistance_growth_vibration", "1", "The part of resistance_growth that vibration caused"),)
 
+_LARGEST_GROWTH = 0.01  # of the resistance, in one step
+
 
 class Constants(Record):
     damage_coefficient: float
@@ -39,4 +41,4 @@ def advance(cell: Cell, vibration: Constants, old: State, new: State, reports: R
     new.resistance = old.resistance + fresh * damage
     reports[0] = new.resistance * (1.0 / fresh)
     cell.wear.added_resistance += new.resistance
-    cell.wear.progress = maximum(cell.wear.progress, damage * 100.0)
+    cell.wear.progress = maximum(cell.wear.progress, damage / (_LARGEST_GROWTH * (1.0 + reports[0])))

@@ -1,0 +1,41 @@
+"""Cells with one mechanism, or with all."""
+
+from dataclasses import replace
+
+from cellfmu.battery.variables import AGING_OUTPUTS
+from cellfmu.cell.additions import MECHANISMS, with_additions
+from cellfmu.cell.library import load_cell
+
+DAY = 86400.0
+SHAKING = {"vibration_amplitude": 4e-4, "vibration_frequency": 100.0}
+REPORTS = [variable.name for variable in AGING_OUTPUTS]
+LITHIUM_SHARES = [f"lithium_loss_{name}" for name in ("sei", "isolation", "plating", "dissolution")]
+
+EVERYTHING = {
+    "contact": {"resistance": 5e-4},
+    "double_layer": {},
+    "sei": {"transient": True},
+    "calendar": {},
+    "electrolyte_loss": {},
+    "deposit": {},
+    "isolation": {"coefficient": 1.0},
+    "plating": {},
+    "dissolution": {"negative_rate": 1e-10, "positive_rate": 2e-10},
+    "fracture": {},
+    "stress": {"negative_stress": -2e8, "positive_stress": 1e8},
+    "vibration": {},
+}
+
+
+def with_everything(name):
+    return with_additions(load_cell(name), EVERYTHING)
+
+
+def with_only(name, **tables):
+    cell = load_cell(name)
+    return with_additions(replace(cell, **dict.fromkeys(MECHANISMS.keys() - tables.keys())), tables)
+
+
+def lithium_left(battery, cells=1):
+    """Moles in the particles, from their concentrations."""
+    return sum(battery.inside(k).particle_lithium for k in range(cells))
