@@ -10,6 +10,11 @@ from numba_lanes.layout import fields_of
 
 
 def read_inside(cell: Cell, constants_block: Array, state: Array, index: int) -> Inside:
+    return inside_of(cell, *find_cell(constants_block, state, index))
+
+
+def find_cell(constants_block: Array, state: Array, index: int) -> tuple[StoredCell, float, float, float]:
+    """Its state, its temperature, and its factors of size and resistance."""
     constants, (batch, lane) = view(memory.Constants, constants_block), divmod(index, WIDTH)
     live = view(memory.Header, state).clock.live_copy
     start = int(constants.batches_offset + (live * constants.batches + batch) * constants.batch_size)
@@ -18,4 +23,4 @@ def read_inside(cell: Cell, constants_block: Array, state: Array, index: int) ->
     size, resistance_factor = state[int(constants.factors_offset) + index :: int(constants.batches) * WIDTH][
         :2
     ]
-    return inside_of(cell, stored, float(temperature), float(size), float(resistance_factor))
+    return stored, float(temperature), float(size), float(resistance_factor)

@@ -23,7 +23,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     flags.add_pack(parser, or_fmu=True)
     parser.add_argument(
         "--ambient-c",
-        type=_ambient_kelvin,
+        type=ambient_kelvin,
         dest="ambient",
         metavar="X",
         help="the ambient in Celsius (default: 25); the cells start at it unless initial_temperature is set",
@@ -33,7 +33,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def _ambient_kelvin(text: str) -> float:
+def ambient_kelvin(text: str) -> float:
     from cellfmu.battery.variables import SLOTS, VARIABLES
 
     ambient = VARIABLES[SLOTS["ambient_temperature"]]

@@ -47,11 +47,14 @@ def describe(cell: parameters.Cell, model: Any, constants: Any) -> int:
 
 
 @kernel
+def diffusivity_factor(share: Lanes, exponent: float) -> Lanes:
+    return maximum(1.0 - share * exp((exponent - 1.0) * log(share + 1e-6)), 1e-3)
+
+
+@kernel
 def impose(cell: Cell, dissolution: Constants, old: State) -> None:
     for condition, share in ((cell.negative, old.negative_share), (cell.positive, old.positive_share)):
-        condition.diffusivity *= maximum(
-            1.0 - share * exp((dissolution.exponent - 1.0) * log(share + 1e-6)), 1e-3
-        )
+        condition.diffusivity *= diffusivity_factor(share, dissolution.exponent)
 
 
 @kernel

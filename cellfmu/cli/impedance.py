@@ -1,0 +1,124 @@
+"""Compute the impedance spectrum of one cell at rest, fresh or aged.
+
+Of a pack file, only the cell and its state count.
+Prints the decades, and writes results.csv, nyquist.svg and report.html.
+"""
+
+from __future__ import annotations
+
+import argparse
+import math
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from cellfmu.cli import flags, simulation, terminal
+from cellfmu.errors import InputError
+
+if TYPE_CHECKING:
+    from cellfmu.battery.battery import Battery
+    from cellfmu.cell.curves import Array
+    from cellfmu.cell.parameters import Cell
+
+SUMMARY = "compute a cell's impedance spectrum"
+
+_LOWEST, _HIGHEST, _DENSEST = 1e-6, 1e6, 100
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("pack", nargs="?", type=flags.path, metavar="PACK", help="a pack's TOML file")
+    parser.add_argument("--cell", metavar="NAME|BPX.json", help="a cell from 'cellfmu cells', or a BPX file")
+    parser.add_argument("--soc", type=float, metavar="X", help="0 to 1 (default: the files', else 0.5)")
+    parser.add_argument("--soh", type=float, metavar="X", help="0.5 to 1 (default: the pack file's, else 1)")
+    parser.add_argument(
+        "--temperature-c",
+        type=simulation.ambient_kelvin,
+        dest="temperature",
+        metavar="X",
+        help="in Celsius (default: the files', else 25)",
+    )
+    parser.add_argument(
+        "--frequencies",
+        type=float,
+        nargs=2,
+        default=[1e-3, 1e4],
+        metavar=("LOW", "HIGH"),
+        help="in Hz (default: 0.001 10000)",
+    )
+    parser.add_argument("--per-decade", type=flags.whole_number, default=10, metavar="N", help="(default: 10)")
+    parser.add_argument(
+        "-o", "--output", type=flags.path, default="results", metavar="DIR", help="(default: results)"
+    )
+
+
+def execute(options: argparse.Namespace) -> None:
+    from cellfmu.studies.destinations import check_file
+    from cellfmu.studies.impedance.report import FILES, Spectrum, write_spectrum
+    from cellfmu.studies.impedance.spectrum import impedance
+    from cellfmu.studies.report.wording import ZERO_CELSIUS
+
+    frequencies = _frequencies(options)
+    cell, state = _cell_and_state(options)
+    for name in FILES:
+        check_file(options.output / name)
+    soc, soh, temperature = (state[f"initial_{name}"] for name in ("soc", "soh", "temperature"))
+    notes = [*cell.notes, *_notes(cell, soh)]
+    terminal.tell_notes(notes)
+    spectrum = Spectrum(
+        f"{cell.name} at SOC {soc:g}, SOH {soh:g} and {temperature - ZERO_CELSIUS:z.4g} °C",
+        frequencies,
+        impedance(_resting(cell, state), frequencies),
+        impedance(_resting(cell, state | {"initial_soh": 1.0}), frequencies) if soh < 1 else None,
+    )
+    written = write_spectrum(spectrum, options.output, notes)
+    terminal.print_figures(f"Impedance of {spectrum.subject}", spectrum.figures())
+    terminal.print_written(*written)
+
+
+def _frequencies(options: argparse.Namespace) -> Array:
+    import numpy as np
+
+    if not all(_LOWEST <= frequency <= _HIGHEST for frequency in options.frequencies):
+        raise InputError(f"--frequencies: give two numbers from {_LOWEST:g} to {_HIGHEST:g} Hz")
+    if not 1 <= options.per_decade <= _DENSEST:
+        raise InputError(f"--per-decade {options.per_decade}: give a number from 1 to {_DENSEST}")
+    low, high = sorted(options.frequencies)
+    return np.geomspace(low, high, 1 + math.ceil(math.log10(high / low) * options.per_decade - 1e-9))
+
+
+def _cell_and_state(options: argparse.Namespace) -> tuple[Cell, dict[str, float]]:
+    from cellfmu.battery.pack_file import load_design
+
+    if flags.names_fmu(options):
+        raise InputError(f"{options.pack} is an FMU; give the pack's TOML file, or --cell")
+    for flag, value, low in (("--soc", options.soc, 0), ("--soh", options.soh, 0.5)):
+        if value is not None and not low <= value <= 1:
+            raise InputError(f"{flag} {value:g}: give a number from {low} to 1, not a percentage")
+    design = load_design(options.pack, cell=options.cell)
+    if design.cell.initial_soc is None:
+        design = replace(design, cell=replace(design.cell, initial_soc=0.5))
+    starts = design.start_values()
+    given = {"initial_soc": options.soc, "initial_soh": options.soh, "initial_temperature": options.temperature}
+    return design.cell, {name: starts[name] if value is None else value for name, value in given.items()}
+
+
+def _resting(cell: Cell, state: dict[str, float]) -> Battery:
+    from cellfmu.battery.battery import Battery
+
+    return Battery(cell, 1, 1, ambient_temperature=state["initial_temperature"], **state)
+
+
+def _notes(cell: Cell, soh: float) -> list[str]:
+    from cellfmu.cell.mechanisms import DoubleLayer
+
+    notes = []
+    if cell.double_layer is None:
+        notes.append(
+            f"The cell has no double layer: {DoubleLayer().negative_capacitance:g} F/m² is assumed, which sets "
+            "the frequencies of the arcs. Give [double_layer] in a pack file to change it."
+        )
+    if soh < 1:
+        film = "is bound in the SEI film" if cell.sei else "makes no film, as the cell has no [sei]"
+        notes.append(f"The cell has aged by loss of lithium alone, which {film}.")
+    if any(material.hysteresis for side in (cell.negative, cell.positive) for material in side.materials):
+        notes.append("Hysteresis is taken for a signal too small to change branch; a larger one sees less.")
+    return notes
