@@ -1,6 +1,7 @@
 """An electrode of a BPX file: one material or a blend, each with or without hysteresis."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -16,7 +17,7 @@ from cellfmu.errors import InputError
 _MATERIAL_KEYS = (*keys.MATERIAL, *keys.BRANCHES, keys.DECAY)
 _SUDDEN = 1e4  # a decay constant that changes branch within 0.001 of stoichiometry
 # Stand-ins that the single-particle model does not feel
-_NO_TRANSPORT = {"porosity": 0.3, "transport_efficiency": 1.0, "conductivity": 1e6}
+_NO_TRANSPORT: dict[str, Any] = {"porosity": 0.3, "transport_efficiency": 1.0, "conductivity": 1e6}
 
 
 def hysteresis_curves(lithiation: Curve, delithiation: Curve) -> tuple[Curve, Curve]:

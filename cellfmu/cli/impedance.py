@@ -44,7 +44,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar=("LOW", "HIGH"),
         help="in Hz (default: 0.001 10000)",
     )
-    parser.add_argument("--per-decade", type=flags.whole_number, default=10, metavar="N", help="(default: 10)")
+    parser.add_argument(
+        "--per-decade", type=flags.whole_number, default=10, metavar="N", help="(default: 10)"
+    )
     parser.add_argument(
         "-o", "--output", type=flags.path, default="results", metavar="DIR", help="(default: results)"
     )
@@ -97,14 +99,20 @@ def _cell_and_state(options: argparse.Namespace) -> tuple[Cell, dict[str, float]
     if design.cell.initial_soc is None:
         design = replace(design, cell=replace(design.cell, initial_soc=0.5))
     starts = design.start_values()
-    given = {"initial_soc": options.soc, "initial_soh": options.soh, "initial_temperature": options.temperature}
+    given = {
+        "initial_soc": options.soc,
+        "initial_soh": options.soh,
+        "initial_temperature": options.temperature,
+    }
     return design.cell, {name: starts[name] if value is None else value for name, value in given.items()}
 
 
 def _resting(cell: Cell, state: dict[str, float]) -> Battery:
     from cellfmu.battery.battery import Battery
+    from cellfmu.battery.design import PackDesign
 
-    return Battery(cell, 1, 1, ambient_temperature=state["initial_temperature"], **state)
+    design = PackDesign(cell=cell, parameters=state)
+    return Battery.from_design(design, ambient_temperature=state["initial_temperature"])
 
 
 def _notes(cell: Cell, soh: float) -> list[str]:
@@ -113,8 +121,8 @@ def _notes(cell: Cell, soh: float) -> list[str]:
     notes = []
     if cell.double_layer is None:
         notes.append(
-            f"The cell has no double layer: {DoubleLayer().negative_capacitance:g} F/m² is assumed, which sets "
-            "the frequencies of the arcs. Give [double_layer] in a pack file to change it."
+            f"The cell has no double layer: {DoubleLayer().negative_capacitance:g} F/m² is assumed, which "
+            "sets the frequencies of the arcs. Give [double_layer] in a pack file to change it."
         )
     if soh < 1:
         film = "is bound in the SEI film" if cell.sei else "makes no film, as the cell has no [sei]"

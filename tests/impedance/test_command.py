@@ -13,7 +13,9 @@ def spectrum_of(folder, *arguments):
 
 
 def test_the_files_hold_the_spectrum_of_the_state_asked_for(tmp_path, capsys):
-    frequency, z = spectrum_of(tmp_path, "--cell", "chen2020", "--soc", 0.3, "--soh", 0.9, "--temperature-c", -5)
+    frequency, z = spectrum_of(
+        tmp_path, "--cell", "chen2020", "--soc", 0.3, "--soh", 0.9, "--temperature-c", -5
+    )
     battery = Battery("chen2020", initial_soc=0.3, initial_soh=0.9, initial_temperature=268.15)
     np.testing.assert_allclose(frequency, np.logspace(-3, 4, 71))
     np.testing.assert_allclose(z, impedance(battery, frequency), rtol=1e-8)
@@ -23,7 +25,9 @@ def test_the_files_hold_the_spectrum_of_the_state_asked_for(tmp_path, capsys):
 
 
 def test_a_pack_file_gives_the_cell_and_its_state(tmp_path, capsys):
-    text = 'cell = "chen2020"\nparallel = 4\ninitial_soc = 0.5\n[double_layer]\n[contact]\nresistance = 1.027e-3'
+    text = (
+        'cell = "chen2020"\nparallel = 4\ninitial_soc = 0.5\n[double_layer]\n[contact]\nresistance = 1.027e-3'
+    )
     (tmp_path / "pack.toml").write_text(text)
     _, with_contact = spectrum_of(tmp_path, tmp_path / "pack.toml", "--frequencies", 100, 1)
     assert "assumed" not in capsys.readouterr().err

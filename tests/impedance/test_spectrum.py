@@ -20,7 +20,7 @@ from cellfmu.studies.impedance.spectrum import impedance
 
 CELL = with_additions(load_cell("chen2020"), {"double_layer": True, "contact": {"resistance": 4e-4}})
 DECADES = np.logspace(-3, 3, 7)
-STEPS = 1000  # in a period
+STEPS = 2000  # in a period; backward Euler then lags by 0.16 %
 
 
 def resting(cell, model=None, temperature=298.15, **parameters):
@@ -30,7 +30,7 @@ def resting(cell, model=None, temperature=298.15, **parameters):
 
 
 def response_to_a_sine(battery, frequency, amplitude):
-    """Over the last two of four periods, apart from a drift. Steps are backward Euler, hence `lag`."""
+    """Over the last two of four periods, apart from a drift."""
     battery = copy.deepcopy(battery)
     phase = 2 * np.pi * np.arange(1, 4 * STEPS + 1) / STEPS
     voltage = []
@@ -44,7 +44,6 @@ def response_to_a_sine(battery, frequency, amplitude):
 
 def assert_same_in_time(battery, frequencies=DECADES, amplitude=0.02):
     in_time = np.array([response_to_a_sine(battery, frequency, amplitude) for frequency in frequencies])
-    print((abs(impedance(battery, frequencies) / in_time - 1)).round(4), (1e3*in_time).round(2))
     np.testing.assert_allclose(impedance(battery, frequencies), in_time, rtol=0.005)
 
 
@@ -67,7 +66,7 @@ def test_a_blend_with_hysteresis_and_varying_diffusivity(tmp_path):
     assert_same_in_time(resting(cell, temperature=310.0))
 
 
-def test_a_cell_aged_by_every_mechanism():
+def test_a_cell_aged_by_many_mechanisms():
     tables = {
         "sei": {"solvent_diffusivity": 2e-17},
         **dict.fromkeys(("electrolyte_loss", "deposit", "plating"), True),
@@ -88,11 +87,11 @@ def test_a_cell_aged_by_every_mechanism():
 def test_the_limits_are_ohmic_and_the_slope_of_the_open_circuit_voltage(tmp_path):
     cell = load_cell(saved(bpx_document(), tmp_path))
     cell = with_additions(cell, {"double_layer": {"negative_capacitance": 100, "positive_capacitance": 100}})
-    slow, fast = impedance(resting(cell), np.array([1e-6, 1e6]))
+    [fast] = impedance(resting(cell), np.array([1e8]))
     kappa = cell.electrolyte.conductivity(np.array([1200.0]))[0]
     layers = ((cell.negative, 10), (cell.separator, 0), (cell.positive, 10))
     ohmic = sum(layer.thickness / (solid + kappa * layer.transport_efficiency) for layer, solid in layers)
-    assert fast == pytest.approx(ohmic / cell.electrode_area, rel=3e-3)
+    assert fast == pytest.approx(ohmic / cell.electrode_area, rel=1e-3)
 
     cell = replace(cell, double_layer=None)
     [slow] = impedance(resting(cell), np.array([1e-6]))
@@ -116,6 +115,15 @@ def test_each_cell_of_a_pack_has_its_own_spectrum():
     wiring = 11 * pack.connection_resistance
     assert np.std(np.abs(cells)) > 0.03 * np.mean(np.abs(cells))
     assert sum(cells) + wiring == pytest.approx(response_to_a_sine(pack, 10.0, 0.02), rel=0.005)
+
+
+def test_the_double_layer_starts_at_rest(tmp_path):
+    cell = load_cell(saved(rich_document(), tmp_path))
+    cell = replace(cell, negative=replace(cell.negative, blend=()))
+    battery = resting(with_additions(cell, {"double_layer": True}), temperature=260.0)
+    start = battery.voltage
+    battery.step(1e-5)
+    assert battery.voltage == pytest.approx(start, abs=1e-6)
 
 
 def test_a_cell_under_load_is_refused():

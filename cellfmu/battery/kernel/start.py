@@ -49,11 +49,11 @@ def _start_cells(battery: Battery) -> None:
     variables, cell = battery.variables, work_space(battery, 0)
     for index in range(battery.constants.batches):
         point_at_batch(battery, cell, index)
-        start(cell, variables.initial_soc, variables.initial_soh)
         batch = new_batch(battery, index)
-        batch.temperature = (
+        batch.temperature = cell.temperature = (
             variables.ambient_temperature if variables.isothermal else variables.initial_temperature
         )
+        start(cell, variables.initial_soc, variables.initial_soh)
         batch.share = 1.0 / battery.constants.parallel
     battery.clock.live_copy = 1 - battery.clock.live_copy
 

@@ -12,6 +12,7 @@ from numba_lanes import (
     Lanes,
     Record,
     Row,
+    as_lanes,
     kernel,
     look_up,
     size_of,
@@ -47,7 +48,15 @@ def start(cell: Cell, double_layer: Constants, new: State) -> None:
     model = cell.model
     for electrode in (model.negative, model.positive):
         material = electrode.materials[0]
-        ocp, _ = look_up(model.tables[material.ocp], particle_of(cell.new, material, 0).mean)
+        stoichiometry = particle_of(cell.new, material, 0).mean
+        ocp = 0.0
+        for table, weight in (
+            (material.ocp, as_lanes(1.0)),
+            (material.entropic_coefficient, cell.temperature - model.reference_temperature),
+            (material.half_gap, as_lanes(material.initial_hysteresis)),
+        ):
+            if table >= 0:
+                ocp += weight * look_up(model.tables[table], stoichiometry)[0]
         for k in range(electrode.layer.first, electrode.layer.end):
             new.capacitors[k].potential = ocp
 

@@ -49,7 +49,9 @@ class Spectrum:
         """Each with its look, in the unit to show."""
         factor = self.unit[1]
         own = [(factor * self.impedance, {"label": "aged"})]
-        return own if self.fresh is None else [(factor * self.fresh, {"label": "fresh", "color": "0.7"}), *own]
+        return (
+            own if self.fresh is None else [(factor * self.fresh, {"label": "fresh", "color": "0.7"}), *own]
+        )
 
 
 def write_spectrum(spectrum: Spectrum, folder: Path, notes: Sequence[str]) -> list[Path]:
@@ -93,7 +95,8 @@ def _nyquist(spectrum: Spectrum) -> bytes:
                 place, labelled = (z[i].real, -z[i].imag), z[i]
                 axes.plot(*place, marker="o", markersize=5, color="0.25")
                 text = _HERTZ(spectrum.frequency[i])
-                axes.annotate(text, place, xytext=(-4, 7), textcoords="offset points", ha="right")
+                is_past_a_top = i + 1 < len(z) and z[i].imag > z[i + 1].imag
+                axes.annotate(text, place, xytext=(-5, -10 if is_past_a_top else 5), textcoords="offset points", ha="right")
         axes.set(xlabel=f"Re Z ({name})", ylabel=f"−Im Z ({name})")
         axes.margins(0.08)
         axes.set_aspect("equal", adjustable="datalim")
