@@ -1,0 +1,179 @@
+"""A command's flags, with one case's settings laid over them, as a job for a worker.
+
+Every file is read here, and once, so that a worker needs none.
+"""
+
+import argparse
+from abc import ABC, abstractmethod
+from dataclasses import replace
+from functools import cached_property, partial
+from pathlib import Path
+from typing import Any, ClassVar
+
+from cellfmu.battery.design import PackDesign
+from cellfmu.battery.variables import INPUTS, PARAMETERS, Variable
+from cellfmu.cli import flags, terminal
+from cellfmu.documents import shown
+from cellfmu.errors import InputError
+from cellfmu.studies import drive, profile_run
+from cellfmu.studies.packs import Pack, open_pack
+from cellfmu.studies.report.wording import ZERO_CELSIUS
+from cellfmu.studies.sweep.designs import Designs
+from cellfmu.studies.sweep.packs import CarriedFmu, DesignedPack
+from cellfmu.studies.sweep.plan import Plan, Settings
+from cellfmu.studies.sweep.worker import Job
+from cellfmu.tables.profiles import Profile, read_profile
+from vehicle_models import BUILTIN_CYCLES, PRESETS, DriveCycle, Vehicle
+
+_VARIABLES = {variable.name: variable for variable in INPUTS + PARAMETERS}
+_PACK_FLAGS = ("cell", "series", "parallel", "model")
+_AMBIENT = _VARIABLES["ambient_temperature"]
+_COLDEST, _HOTTEST = (int((limit or 0) - ZERO_CELSIUS) for limit in (_AMBIENT.minimum, _AMBIENT.maximum))
+_AMBIENT_C = Variable("ambient_c", "input", "°C", _AMBIENT.description, None, _COLDEST, _HOTTEST)
+
+
+class Cases(ABC):
+    own_names: ClassVar[tuple[str, ...]]  # the settings that are flags of this study
+    driven_inputs: ClassVar[tuple[str, ...]]
+
+    def __init__(self, options: argparse.Namespace, plan: Plan) -> None:
+        self.files: list[Path] = []  # that the results must not replace
+        self.notes: dict[str, None] = {}  # in order, each once
+        self._options, self._folder = options, plan.folder
+        self._fixed: Settings = dict(flags.settings(options))
+        self._fixed |= {name: value for name in _PACK_FLAGS if (value := vars(options)[name]) is not None}
+        self._check_names(plan.names())
+        if not flags.names_fmu(options):
+            self._designs = Designs(options.pack, [*_VARIABLES, "ambient_c", *self.own_names])
+
+    @abstractmethod
+    def job(self, settings: Settings) -> Job: ...
+
+    def _check_names(self, varied: list[str]) -> None:
+        options, names = self._options, [*self._fixed, *varied]
+        for name in varied:
+            if name in self._fixed or (name in self.own_names and vars(options)[name] is not None):
+                raise InputError(f"{name} is both varied and fixed by a flag; keep one")
+        if sum(map(names.count, ("ambient_c", _AMBIENT.name))) + (options.ambient is not None) > 1:
+            raise InputError("the ambient temperature is given twice; keep one")
+        for name in names:
+            if name in self.driven_inputs:
+                raise InputError(f"{name} is set at every step by the simulation; leave it out")
+            if flags.names_fmu(options) and self._is_pack_key(name):
+                raise InputError(
+                    f"{options.pack} has no parameter {name[:80]}; to change a design, give its TOML"
+                )
+
+    def _is_pack_key(self, name: str) -> bool:
+        is_own = name in ("ambient_c", *self.own_names) or name.partition(".")[0] in self._own_tables()
+        return not (name in _VARIABLES or is_own)
+
+    def _own_tables(self) -> set[str]:
+        return {"vehicle"}.intersection(self.own_names)
+
+    def _design(self, settings: Settings) -> PackDesign:
+        given = self._fixed | settings
+        keys = {name: value for name, value in given.items() if self._is_pack_key(name)}
+        design = self._designs.changed(
+            keys, {name: self._folder if name in settings else Path() for name in keys}
+        )
+        self.notes |= dict.fromkeys(design.cell.notes)
+        parameters = {each.name: given[each.name] for each in PARAMETERS if each.name in given}
+        return replace(design, parameters={**design.parameters, **parameters})
+
+    def _ambient(self, settings: Settings) -> float | None:
+        if "ambient_c" in settings:
+            return _AMBIENT_C.checked(settings["ambient_c"]) + ZERO_CELSIUS
+        kelvin = (self._fixed | settings).get(_AMBIENT.name, self._options.ambient)
+        return None if kelvin is None else _AMBIENT.checked(kelvin)
+
+    def _pack(self, settings: Settings, ambient: float | None) -> tuple[Pack, dict[str, float]]:
+        """The pack, and its start values. The cells start at `ambient` unless told otherwise."""
+        given = {name: value for name, value in (self._fixed | settings).items() if name in _VARIABLES}
+        values = {name: _VARIABLES[name].checked(value) for name, value in given.items()}
+        pack: Pack
+        if flags.names_fmu(self._options):
+            pack = self._fmu
+        else:
+            design = self._design(settings)
+            pack = DesignedPack(design.cell.name, design.series, design.parallel, design)
+            values = {**design.parameters, **values}
+        return pack, ({_AMBIENT.name: ambient, "initial_temperature": ambient} if ambient else {}) | values
+
+    @cached_property
+    def _fmu(self) -> CarriedFmu:
+        with open_pack(self._options.pack, terminal.tell) as fmu:
+            return CarriedFmu(fmu.name, fmu.series, fmu.parallel, fmu.path.read_bytes())
+
+    def _named(self, name: str, settings: Settings, builtin: tuple[str, ...] = ()) -> str | None:
+        """The setting or else the flag `name`: a built-in's name, or a path from the working folder."""
+        if name not in settings:
+            return None if (flag := vars(self._options)[name]) is None else str(flag)
+        if not isinstance(text := settings[name], str) or not text.strip() or "\0" in text:
+            raise InputError(f"{name} = {shown(text)} is not allowed; give a name or a file")
+        file = self._folder / flags.path(text.replace("\\", "/"))
+        return str(file) if text.lower() not in builtin and (file.suffix or file.is_file()) else text
+
+    def _with(self, **changes: Any) -> argparse.Namespace:
+        return argparse.Namespace(**vars(self._options) | changes)
+
+
+class _CarCases(Cases):
+    def __init__(self, options: argparse.Namespace, plan: Plan) -> None:
+        super().__init__(options, plan)
+        self._vehicles: dict[str | None, Vehicle] = {}
+        self._cycles: dict[str | None, DriveCycle] = {}
+
+    def _vehicle(self, settings: Settings) -> Vehicle:
+        if (name := self._named("vehicle", settings, PRESETS)) not in self._vehicles:
+            self._vehicles[name] = flags.vehicle(self._with(vehicle=name))
+        prefix = "vehicle."
+        changes = {
+            key.removeprefix(prefix): value for key, value in settings.items() if key.startswith(prefix)
+        }
+        if "preset" in changes:
+            raise InputError("vehicle.preset is not a setting; write vehicle")
+        return Vehicle.from_mapping(vars(self._vehicles[name]) | changes) if changes else self._vehicles[name]
+
+    def _cycle(self, settings: Settings) -> DriveCycle:
+        if (name := self._named("cycle", settings, BUILTIN_CYCLES)) not in self._cycles:
+            cycle, notes = flags.cycle(self._with(cycle=name))
+            drive.check_cycle(cycle)
+            self._cycles[name] = cycle
+            self.notes |= dict.fromkeys(notes)
+            self.files += [flags.path(name)] if name else []
+        return self._cycles[name]
+
+
+class _Drives(_CarCases):
+    own_names, driven_inputs = ("cycle", "vehicle"), drive.DRIVEN_INPUTS
+
+    def job(self, settings: Settings) -> Job:
+        pack, start_values = self._pack(settings, self._ambient(settings))
+        return partial(drive.drive_pack, self._vehicle(settings), self._cycle(settings), pack, start_values)
+
+
+class _Runs(Cases):
+    own_names, driven_inputs = ("profile",), profile_run.DRIVEN_INPUTS
+
+    def __init__(self, options: argparse.Namespace, plan: Plan) -> None:
+        super().__init__(options, plan)
+        self._profiles: dict[str, Profile] = {}
+
+    def job(self, settings: Settings) -> Job:
+        if (name := self._named("profile", settings)) is None:
+            raise InputError("a run needs a profile; give --profile FILE, or vary profile")
+        if name not in self._profiles:
+            self.files.append(flags.path(name))
+            profile = read_profile(self.files[-1], flags.hints(self._options))
+            self._profiles[name] = profile_run.plan_steps(replace(profile, notes=()))
+            self.notes |= dict.fromkeys(profile.notes)
+        profile, ambient = self._profiles[name], self._ambient(settings)
+        if ambient is not None:
+            profile = replace(profile, ambient=None)
+        elif profile.ambient is not None:
+            ambient = float(profile.ambient[0])
+        return partial(profile_run.run_profile, Path(name).name, profile, *self._pack(settings, ambient))
+
+
+CASES: dict[str, type[Cases]] = {"drive": _Drives, "run": _Runs}

@@ -1,0 +1,65 @@
+"""Packs that travel whole to a worker, which may not see the user's files."""
+
+import tempfile
+from collections.abc import Iterator, Mapping
+from contextlib import AbstractContextManager, contextmanager, nullcontext
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from cellfmu.battery.battery import Battery
+from cellfmu.battery.design import PackDesign
+from cellfmu.battery.variables import INPUTS, OUTPUTS, PARAMETERS
+from cellfmu.studies.packs import Pack
+from vehicle_models.fmu import BatteryFmu, column_name
+
+
+class _Kernel:
+    """The FMU's kernel behind the FMU's calls, which saves linking a library for each case."""
+
+    def __init__(self, design: PackDesign) -> None:
+        self.inputs = tuple(variable.name for variable in INPUTS)
+        self.parameters = tuple(variable.name for variable in PARAMETERS)
+        self.columns = {variable.name: column_name(variable.name, variable.unit) for variable in OUTPUTS}
+        self.messages: list[tuple[float, str]] = []
+        self._design = design
+        self._changed: dict[str, float] = {}
+
+    def initialize(self, start_values: Mapping[str, float]) -> None:
+        inputs = dict(start_values)
+        parameters = {name: inputs.pop(name) for name in self.parameters if name in inputs}
+        design = replace(self._design, parameters={**self._design.parameters, **parameters})
+        self._battery = Battery.from_design(design, **inputs)
+
+    def set(self, values: Mapping[str, float]) -> None:
+        self._changed.update(values)
+
+    def step(self, duration: float) -> None:
+        self._battery.step(duration, **self._changed)
+        self._changed.clear()
+
+    def outputs(self) -> dict[str, float]:
+        return {name: getattr(self._battery, name) for name in self.columns}
+
+    def cells(self) -> None:
+        """A sweep keeps no single cells."""
+
+
+@dataclass(frozen=True)
+class DesignedPack(Pack):
+    design: PackDesign
+
+    def open(self) -> AbstractContextManager[_Kernel]:
+        return nullcontext(_Kernel(self.design))
+
+
+@dataclass(frozen=True)
+class CarriedFmu(Pack):
+    archive: bytes
+
+    @contextmanager
+    def open(self) -> Iterator[BatteryFmu]:
+        with tempfile.TemporaryDirectory(prefix="cellfmu-", ignore_cleanup_errors=True) as folder:
+            path = Path(folder, "pack.fmu")
+            path.write_bytes(self.archive)
+            with BatteryFmu(path) as battery:
+                yield battery
