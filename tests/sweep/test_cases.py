@@ -23,7 +23,7 @@ def test_a_case_is_the_drive_with_its_settings(sweep_here):
     Path("study").mkdir()
     Path("study/trip.csv").write_text("time_s,speed_kmh\n0,0\n20,30\n40,0\n")
     Path("study/plan.toml").write_text(
-        "[grid]\nambient_c = [20, 0]\ncycle = 'trip.csv'\nvehicle = 'tesla_model_3'\nvehicle.mass = 900\n"
+        "[grid]\nambient_c = [20, 0]\ncycle = 'trip.csv'\nvehicle = 'tesla_model_3'\n'vehicle.mass' = 900\n"
         "thermal.heat_capacity = 30\nsei = false\n[[case]]\n[[case]]\nparallel = 2\nmodel = 'spm'\nseed = 9"
     )
     Path("base.toml").write_text("series = 24\nparallel = 3\n[thermal]\nemissivity = 0.1")
@@ -108,7 +108,7 @@ MISTAKES = {
     "drive": "nothing is varied",
     "drive --grid ambient=0,10": "did you mean 'ambient_c'",
     "drive --grid serie=1,2": "did you mean 'series'",
-    "drive --grid sei.rate=1": "did you mean 'rate_constant'",
+    "drive --grid sei.rate_const=1": "did you mean 'rate_constant'",
     "drive --grid vehicle.mas=900": "did you mean 'mass'",
     "drive --grid initial_soc=0,2,0,5": "decimals with a point",
     "drive --grid initial_soc=0,2:0,8:3": "START:STOP:COUNT",

@@ -19,8 +19,9 @@ PRIVATE = "--host 127.0.0.1 --no-dashboard --dashboard-address 127.0.0.1:0"
 
 
 def finished():
+    """An interruption can record a case twice."""
     journal = Path("sweep/finished.jsonl")
-    return journal.read_text().splitlines()[1:] if journal.exists() else []
+    return list(dict.fromkeys(journal.read_text().splitlines()[1:])) if journal.exists() else []
 
 
 def closed_port():

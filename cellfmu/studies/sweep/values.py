@@ -26,7 +26,7 @@ def typed(text: str) -> Any:
         return text.lower() == "true"
     if not re.fullmatch(_NUMBER, text, re.ASCII) or not math.isfinite(float(text)):
         return text
-    return int(text) if text.lstrip("+-").isdigit() and len(text) < 19 else float(text)
+    return int(text) if text.lstrip("+-").isdigit() and len(text) < 20 else float(text)
 
 
 def as_text(value: Any) -> str:
@@ -36,7 +36,7 @@ def as_text(value: Any) -> str:
 
 def levels(given: Any) -> list[Any]:
     """The values of a list, of a range written START:STOP:COUNT, or one value alone."""
-    if isinstance(given, str) and re.match(rf"\s*{_NUMBER}\s*:", given):
+    if isinstance(given, str) and re.match(r"[-+\d\s.,eE]*\d[.\s]*:", given):
         values = _evenly_spaced(given)
     else:
         values = given if isinstance(given, list) else [given]
