@@ -19,6 +19,7 @@ from cellfmu.studies import drive, profile_run
 from cellfmu.studies.packs import Pack, open_pack
 from cellfmu.studies.report.wording import ZERO_CELSIUS
 from cellfmu.studies.sweep.designs import Designs
+from cellfmu.studies.sweep.jobs import summary_of
 from cellfmu.studies.sweep.packs import CarriedFmu, DesignedPack
 from cellfmu.studies.sweep.plan import Plan, Settings
 from cellfmu.studies.sweep.worker import Job
@@ -150,7 +151,9 @@ class _Drives(_CarCases):
 
     def job(self, settings: Settings) -> Job:
         pack, start_values = self._pack(settings, self._ambient(settings))
-        return partial(drive.drive_pack, self._vehicle(settings), self._cycle(settings), pack, start_values)
+        return partial(
+            summary_of, drive.drive_pack, self._vehicle(settings), self._cycle(settings), pack, start_values
+        )
 
 
 class _Runs(Cases):
@@ -173,7 +176,9 @@ class _Runs(Cases):
             profile = replace(profile, ambient=None)
         elif profile.ambient is not None:
             ambient = float(profile.ambient[0])
-        return partial(profile_run.run_profile, Path(name).name, profile, *self._pack(settings, ambient))
+        return partial(
+            summary_of, profile_run.run_profile, Path(name).name, profile, *self._pack(settings, ambient)
+        )
 
 
 CASES: dict[str, type[Cases]] = {"drive": _Drives, "run": _Runs}

@@ -1,11 +1,10 @@
 """What a worker does with one case."""
 
-import functools
 import numbers
 import pickle
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Any, Protocol
+from typing import Any
 
 from cellfmu.errors import InputError
 from cellfmu.native.library import host_library
@@ -13,16 +12,8 @@ from cellfmu.studies.sweep.fingerprint import installed_code
 from vehicle_models import VehicleError
 
 
-class Finished(Protocol):
-    """What any study gives."""
-
-    @property
-    def summary(self) -> Mapping[str, Any]: ...
-
-    def warnings(self) -> list[str]: ...
-
-
-Job = functools.partial[Finished]  # a study and its arguments, none of which is a path
+# A partial of a module's function, with no path among its arguments. It gives a summary with its `warnings`.
+Job = Callable[[], Mapping[str, Any]]
 
 
 @dataclass(frozen=True)
@@ -37,10 +28,10 @@ def run_case(code: str, pickled_job: bytes) -> Result:
     if code != installed_code():
         raise InputError("it has another version of cellfmu; install the same one on every machine")
     host_library()
-    job: Callable[[], Finished] = pickle.loads(pickled_job)
+    job: Job = pickle.loads(pickled_job)
     try:
-        finished = job()
-        return Result(_figures(finished.summary), " ".join(finished.warnings()))
+        summary = job()
+        return Result(_figures(summary), " ".join(summary["warnings"]))
     except (InputError, VehicleError) as error:
         return Result(error=str(error))
     except Exception as error:
