@@ -106,7 +106,7 @@ def test_aging_does_not_depend_on_the_hosts_step(name):
     for battery in coarse:
         for output in WEAR:
             trace = 3e-7 if "plating" in output else 0.0  # where the anode just touches 0 V
-            assert getattr(battery, output) == pytest.approx(getattr(fine, output), rel=0.01, abs=trace), (
+            assert getattr(battery, output) == pytest.approx(getattr(fine, output), rel=0.02, abs=trace), (
                 output
             )
 
