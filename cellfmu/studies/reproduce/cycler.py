@@ -2,6 +2,7 @@
 
 import copy
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -12,7 +13,8 @@ from cellfmu.cell.parameters import Cell
 from cellfmu.studies.report.wording import ZERO_CELSIUS
 
 _AT_A_LIMIT = Status.LOW_VOLTAGE | Status.HIGH_VOLTAGE | Status.PHYSICAL_LIMIT
-_REFINEMENTS = 3  # each finds the voltage limit four times more closely
+_REFINEMENT = 8  # twice over, the steps towards the voltage limit get this much shorter
+_FIRST_READING = 0.1  # s
 
 
 @dataclass(frozen=True)
@@ -34,17 +36,21 @@ class Sweep:
         return float(np.trapezoid(self.voltage, self.charge)) / self.capacity
 
 
-def with_sei(cell: Cell, **values: float) -> Cell:
+def with_sei(cell: Cell, **values: Any) -> Cell:
     assert cell.sei is not None
-    return replace(cell, sei=replace(cell.sei, **values))  # type: ignore[arg-type]
+    return replace(cell, sei=replace(cell.sei, **values))
 
 
 class Cycler:
     """Rates are in C, discharge positive. The cell is held at `celsius` unless `isothermal` is false."""
 
-    def __init__(self, cell: Cell, celsius: float = 25.0, **parameters: float) -> None:
+    def __init__(self, cell: Cell, celsius: float = 25.0, **parameters: Any) -> None:
         kelvin = celsius + ZERO_CELSIUS
-        defaults = {"isothermal": True, "current_limit_horizon": 0.0, "initial_soc": cell.initial_soc or 1.0}
+        defaults: dict[str, Any] = {
+            "isothermal": True,
+            "current_limit_horizon": 0.0,
+            "initial_soc": cell.initial_soc or 1.0,
+        }
         self.cell = cell
         self.battery = Battery(
             cell, ambient_temperature=kelvin, initial_temperature=kelvin, **defaults | parameters
@@ -63,26 +69,35 @@ class Cycler:
         """`points` readings would cover the nominal capacity."""
         start, stride = self.battery.time, 3600 / abs(rate) / points
         rows = [self._reading()]
-        for seconds in (0.1, *(stride / 4**k for k in range(_REFINEMENTS + 1))):
-            while self._hold_if_possible(rate, seconds):
+        self.hold(rate, _FIRST_READING)
+        rows.append(self._reading())
+        for seconds in (stride / _REFINEMENT**k for k in range(3)):
+            scout = self.branch()
+            for _ in range(scout._steps_to_limit(rate, seconds)):
+                self.hold(rate, seconds)
                 rows.append(self._reading())
-                if len(rows) == 2:
-                    break
         time, voltage, temperature, film = np.transpose(rows)
+        voltage[-1] = scout.battery.voltage  # an emptying surface drops it to the limit within the last step
         charge = (time - start) * abs(rate) * self.cell.nominal_capacity_ah / 3600
         return Sweep(time, charge, voltage, temperature, film)
 
-    def _hold_if_possible(self, rate: float, seconds: float) -> bool:
-        trial = self.branch()
-        trial.hold(rate, seconds)
-        if trial.battery.status & _AT_A_LIMIT:
-            return False
-        self.battery = trial.battery
-        return True
+    def _steps_to_limit(self, rate: float, seconds: float) -> int:
+        steps = 0
+        self.hold(rate, seconds)
+        while not self.battery.status & _AT_A_LIMIT:
+            self.hold(rate, seconds)
+            steps += 1
+        return steps
 
     def _reading(self) -> tuple[float, float, float, float]:
         battery = self.battery
         return battery.time, battery.voltage, battery.temperature_mean, battery.sei_thickness
+
+    def pulse_resistance(self) -> float:
+        """From rest, over 10 s at 1C. This cell is left as it is."""
+        pulsed = self.branch()
+        pulsed.hold(1.0, 10.0)
+        return float(self.battery.voltage - pulsed.battery.voltage) / self.cell.nominal_capacity_ah
 
     def run_to_limit(self, rate: float, least_rate: float | None = None) -> None:
         """Protection holds the voltage at its limit, until the current has fallen to `least_rate`."""
@@ -97,3 +112,10 @@ class Cycler:
         for _ in range(count):
             self.run_to_limit(1.0)
             self.run_to_limit(-0.5, least_rate=0.05)
+
+
+def film_profile(battery: Battery) -> tuple[Array, Array]:
+    """The SEI's thickness, by position from the negative collector (0) to the separator (1)."""
+    inside = battery.inside()
+    anode = inside.layer == "negative"
+    return inside.position[anode] / inside.width[anode].sum(), inside.film_thickness[anode]

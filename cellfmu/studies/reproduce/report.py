@@ -1,0 +1,86 @@
+"""The papers' stated and computed results, as a page and as a table."""
+
+import csv
+from collections import Counter
+from collections.abc import Sequence
+from html import escape
+from pathlib import Path
+
+from matplotlib.ticker import FormatStrFormatter
+
+from cellfmu.files import atomic_path
+from cellfmu.studies.report import page, plots
+from cellfmu.studies.reproduce.findings import VERDICTS, Chart, Finding, Paper
+
+FILES = ("results.csv", "report.html")
+
+_COLOURS = dict(zip(VERDICTS, ("#1b7a5b", "#1668b8", "#b5451a"), strict=True))
+_CELL = "padding:6px 8px;text-align:left;vertical-align:top;overflow-wrap:normal"
+_RULE = "border-top:1px solid #dfe4ec"
+_MOST_MARKERS = 12  # points on a curve
+
+
+def tally(papers: Sequence[Paper]) -> list[tuple[str, str]]:
+    counts = Counter(finding.verdict for paper in papers for finding in paper.findings)
+    return [(verdict, f"{counts[verdict]} of {counts.total()}") for verdict in VERDICTS]
+
+
+def write_report(papers: Sequence[Paper], folder: Path) -> list[Path]:
+    table, report = (folder / name for name in FILES)
+    subtitle = (
+        "What the papers state, beside what their equations give. A calibrated result is no independent "
+        "check. Where a paper contradicts itself, nothing was tuned to hide it."
+    )
+    html = page.render(
+        "The papers, reproduced", subtitle, [page.figures(tally(papers)), *map(_section, papers)]
+    )
+    with atomic_path(table) as new_table, atomic_path(report) as new_report:
+        # Excel needs the byte-order mark to read Ω and °C.
+        with new_table.open("w", encoding="utf-8-sig", newline="") as file:
+            rows = csv.writer(file, lineterminator="\n")
+            rows.writerow(("paper", "place", "stated", "computed", "verdict", "note"))
+            for paper in papers:
+                rows.writerows(
+                    (paper.name, f.place, f.stated, f.computed, f.verdict, f.note) for f in paper.findings
+                )
+        new_report.write_text(html, "utf-8")
+    return [table, report]
+
+
+def _section(paper: Paper) -> str:
+    parts = [page.paragraph(f"{paper.reference}."), page.paragraph(paper.method), _table(paper.findings)]
+    parts += [page.picture(chart.title, _plot(chart), chart.caption) for chart in paper.charts]
+    if paper.left_out:
+        parts += [page.paragraph("Stated, but not computed:"), page.bullets(paper.left_out)]
+    return page.section(paper.name, parts)
+
+
+def _table(findings: Sequence[Finding]) -> str:
+    widths = {"Where": 9, "Stated": 27, "Computed": 27, "Verdict": 37}
+    head = "".join(f'<th style="{_CELL};width:{width}%">{name}</th>' for name, width in widths.items())
+    rows = "\n".join(map(_row, findings))
+    table = f'<table style="border-collapse:collapse;font-size:13px">\n<tr>{head}</tr>\n{rows}\n</table>'
+    return f'<figure style="overflow-x:auto">{table}</figure>'
+
+
+def _row(finding: Finding) -> str:
+    verdict = f'<b style="color:{_COLOURS[finding.verdict]}">{finding.verdict}</b>'
+    cells = [*map(escape, (finding.place, finding.stated, finding.computed))]
+    cells.append(verdict + page.paragraph(finding.note))
+    return f'<tr style="{_RULE}">' + "".join(f'<td style="{_CELL}">{cell}</td>' for cell in cells) + "</tr>"
+
+
+def _plot(chart: Chart) -> bytes:
+    with plots.styled_axes(2.6) as axes:
+        for label, (x, y) in chart.curves.items():
+            (line,) = axes.plot(x, y, label=label)
+            if len(line.get_xydata()) <= _MOST_MARKERS:  # type: ignore[arg-type]
+                line.set_marker(".")
+        if chart.log_x:
+            axes.set_xscale("log")
+            axes.xaxis.set_major_formatter(FormatStrFormatter("%g"))
+        if (count := len(chart.curves)) > 1:
+            axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=count, borderaxespad=0, borderpad=0.1)
+        axes.set(xlabel=chart.x_label, ylabel=chart.y_label)
+        axes.grid()
+        return plots.svg(axes)
