@@ -1,4 +1,4 @@
-"""Blends and hysteresis in the kernel: against PyBaMM's reading of the same file, and what must hold."""
+"""Blends and hysteresis in the kernel: against PyBaMM, and against what must hold."""
 
 import itertools
 from dataclasses import replace

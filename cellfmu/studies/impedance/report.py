@@ -96,7 +96,13 @@ def _nyquist(spectrum: Spectrum) -> bytes:
                 axes.plot(*place, marker="o", markersize=5, color="0.25")
                 text = _HERTZ(spectrum.frequency[i])
                 is_past_a_top = i + 1 < len(z) and z[i].imag > z[i + 1].imag
-                axes.annotate(text, place, xytext=(-5, -10 if is_past_a_top else 5), textcoords="offset points", ha="right")
+                axes.annotate(
+                    text,
+                    place,
+                    xytext=(-5, -10 if is_past_a_top else 5),
+                    textcoords="offset points",
+                    ha="right",
+                )
         axes.set(xlabel=f"Re Z ({name})", ylabel=f"−Im Z ({name})")
         axes.margins(0.08)
         axes.set_aspect("equal", adjustable="datalim")
