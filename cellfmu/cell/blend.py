@@ -3,7 +3,8 @@
 import numpy as np
 
 from cellfmu.cell.curves import Array
-from cellfmu.cell.parameters import Electrode
+from cellfmu.cell.parameters import Cell, Electrode
+from cellfmu.cell.physics.constants import EDGE
 from cellfmu.cell.tabulate import ocp_values
 
 
@@ -22,6 +23,12 @@ def mean_limits(electrode: Electrode) -> Array:
     """The least and the greatest stoichiometry of all the materials together."""
     limits = [(each.minimum_stoichiometry, each.maximum_stoichiometry) for each in electrode.materials]
     return np.average(limits, axis=0, weights=list(map(electrode.charge_density_of, electrode.materials)))
+
+
+def stoichiometry_window(cell: Cell, name: str) -> tuple[float, float]:
+    """An electrode's mean stoichiometry at SOC 0 and at SOC 1."""
+    low, high = np.clip(mean_limits(getattr(cell, name)), EDGE, 1 - EDGE)
+    return (low, high) if name == "negative" else (high, low)
 
 
 def at_rest(electrode: Electrode, mean: Array) -> tuple[Array, list[Array]]:

@@ -7,13 +7,14 @@ from typing import Any
 import numpy as np
 
 from cellfmu.cell import tabulate
-from cellfmu.cell.blend import equilibrium, mean_limits
-from cellfmu.cell.parameters import FARADAY, GAS_CONSTANT, Cell, Layer, Material
+from cellfmu.cell.blend import equilibrium, stoichiometry_window
+from cellfmu.cell.parameters import FARADAY, GAS_CONSTANT, Cell, Material
 from cellfmu.cell.physics import work
 from cellfmu.cell.physics.aging import MECHANISMS
-from cellfmu.cell.physics.constants import DFN, EDGE, MODES, MOST_MATERIALS, SPM
+from cellfmu.cell.physics.constants import DFN, DRA, ELECTRODE_POINTS, MODES, MOST_MATERIALS, ROM, SPM, SPME
 from cellfmu.cell.physics.particle_shells import SHARED_ROWS
 from cellfmu.cell.physics.state import CellState, Particle, Volume
+from cellfmu.cell.reduction.particle import pade_modes
 from cellfmu.cell.sphere import shell_mesh, surface_modes
 from cellfmu.errors import InputError
 from numba_lanes import WIDTH, size_of, view
@@ -27,11 +28,30 @@ class Mesh:
     shells: int = 16  # where diffusivity depends on stoichiometry
 
 
+@dataclass(frozen=True)
+class _Recipe:
+    transport: int
+    volumes: int | None = 1  # in an electrode; None leaves them to the mesh
+    pade_order: int | None = None  # None resolves the particle
+    has_linear_kinetics: bool = False
+
+
+_RECIPES = {
+    "dfn": _Recipe(DFN, volumes=None),
+    "spme": _Recipe(SPME),
+    "spm": _Recipe(SPM),
+    "spm_parabolic": _Recipe(SPM, pade_order=1),
+    "rom": _Recipe(ROM, ELECTRODE_POINTS, pade_order=3, has_linear_kinetics=True),
+    "dra": _Recipe(DRA),
+}
+
+
 def discretise(cell: Cell, mesh: Mesh, model: Any, name: str = "dfn") -> None:
     """Fill `model`, a view of a `CellModel`, for the model called `name`."""
-    model.transport = {"dfn": DFN, "spm": SPM}[name]
-    if model.transport != DFN:
-        mesh = replace(mesh, negative=1, separator=1, positive=1)
+    recipe = _RECIPES[name]
+    model.transport, model.has_linear_kinetics = recipe.transport, recipe.has_linear_kinetics
+    if recipe.volumes is not None:
+        mesh = replace(mesh, negative=recipe.volumes, separator=1, positive=recipe.volumes)
     model.plate_area = cell.electrode_area
     model.reference_temperature = cell.reference_temperature
     model.nominal_charge = 3600 * cell.nominal_capacity_ah
@@ -39,23 +59,32 @@ def discretise(cell: Cell, mesh: Mesh, model: Any, name: str = "dfn") -> None:
     model.state_size = size_of(CellState) + volumes * size_of(Volume)
     model.work_size = size_of(work.Cell) + (volumes + 1) * size_of(work.Site)
 
-    _describe_layer(model.negative.layer, cell.negative, 0, mesh.negative)
-    _describe_layer(model.separator, cell.separator, mesh.negative, mesh.separator)
-    _describe_layer(model.positive.layer, cell.positive, volumes - mesh.positive, mesh.positive)
+    _describe_layers((model.negative.layer, model.separator, model.positive.layer), cell, mesh)
     _describe_faces(model, cell, mesh)
-    _describe_sphere(model, mesh.shells)
+    _describe_sphere(model, mesh.shells, recipe)
     tables = tabulate.Tables(model)
     _describe_electrode(model, tables, cell, "negative")
     _describe_electrode(model, tables, cell, "positive")
     _describe_electrolyte(model.electrolyte, tables, cell)
     _describe_mechanisms(model, cell)
+    if recipe.transport not in (DFN, SPM):
+        from cellfmu.cell.reduction.describe import describe_reduction  # scipy is slow to import
+
+        points, reduction = Mesh(ELECTRODE_POINTS, 1, ELECTRODE_POINTS), model.reduction
+        _describe_layers((reduction.negative, reduction.separator, reduction.positive), cell, points)
+        describe_reduction(cell, model, tables)
 
 
-def _describe_layer(record: Any, layer: Layer, first: int, count: int) -> None:
-    width = layer.thickness / count
-    record.first, record.end = first, first + count
-    record.pore_volume = layer.porosity * width
-    record.ionic_path = width / layer.transport_efficiency
+def _describe_layers(records: tuple[Any, Any, Any], cell: Cell, mesh: Mesh) -> None:
+    layers, counts = (
+        (cell.negative, cell.separator, cell.positive),
+        (mesh.negative, mesh.separator, mesh.positive),
+    )
+    for record, layer, count, end in zip(records, layers, counts, np.cumsum(counts), strict=True):
+        width = layer.thickness / count
+        record.first, record.end = end - count, end
+        record.pore_volume = layer.porosity * width
+        record.ionic_path = width / layer.transport_efficiency
 
 
 def _describe_faces(model: Any, cell: Cell, mesh: Mesh) -> None:
@@ -75,8 +104,12 @@ def _describe_faces(model: Any, cell: Cell, mesh: Mesh) -> None:
     model.solid_resistance = solid.sum()
 
 
-def _describe_sphere(model: Any, shells: int) -> None:
-    model.modes.rate, model.modes.weight = surface_modes(MODES)
+def _describe_sphere(model: Any, shells: int, recipe: _Recipe) -> None:
+    rates, weights = surface_modes(MODES) if recipe.pade_order is None else pade_modes(recipe.pade_order)
+    model.mode_count, modes = len(rates), model.modes[: len(rates)]
+    modes.rate, modes.weight = rates, weights
+    if recipe.pade_order is not None or recipe.transport == DRA:
+        return  # these have modes even where the diffusivity varies
     model.shells = shells
     mesh = shell_mesh(shells)
     record = model.shell_mesh[:shells]
@@ -94,8 +127,7 @@ def _describe_electrode(model: Any, tables: tabulate.Tables, cell: Cell, name: s
     record.material_count = len(materials)
     record.charge = electrode.charge_density
     charges = [electrode.charge_density_of(each) for each in materials]
-    low, high = np.clip(mean_limits(electrode), EDGE, 1 - EDGE)
-    record.empty_stoichiometry, record.full_stoichiometry = (low, high) if name == "negative" else (high, low)
+    record.empty_stoichiometry, record.full_stoichiometry = stoichiometry_window(cell, name)
 
     for index, material in enumerate(materials):
         part = record.materials[index]
@@ -131,11 +163,12 @@ def _describe_material(record: Any, tables: tabulate.Tables, material: Material,
     rates = tabulate.positive_values(material.diffusivity) / material.particle_radius**2
     record.diffusion_activation = material.diffusivity_activation_energy / GAS_CONSTANT
     record.diffusion_rate = rates[0]
-    record.has_shells = np.ptp(rates) > 1e-9 * rates[0]
-    record.diffusion_potential = tables.add(tabulate.integral(rates)) if record.has_shells else -1
+    varies = np.ptp(rates) > 1e-9 * rates[0]
+    record.diffusion_potential = tables.add(tabulate.integral(rates)) if varies else -1
 
 
 def _place_particles(model: Any, record: Any, count: int) -> None:
+    record.has_shells = record.diffusion_potential >= 0 and model.shells > 0
     terms = (model.shells if record.has_shells else MODES) + (record.half_gap >= 0)
     record.particle_offset, record.particle_size = model.state_size, size_of(Particle, int(terms))
     model.state_size += count * record.particle_size

@@ -4,7 +4,11 @@ from cellfmu.errors import InputError, suggestion
 
 MODELS = {
     "dfn": "Doyle-Fuller-Newman model",
+    "spme": "single-particle model with electrolyte",
     "spm": "single-particle model",
+    "spm_parabolic": "single-particle model with a parabolic profile",
+    "rom": "Zhao's reduced-order model",
+    "dra": "scheduled state-space model from the discrete-time realisation algorithm",
 }
 
 

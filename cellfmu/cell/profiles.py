@@ -1,6 +1,6 @@
 """The inside of one cell, from its state."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -9,7 +9,7 @@ from cellfmu.cell.curves import Array
 from cellfmu.cell.parameters import FARADAY, GAS_CONSTANT, Cell
 from cellfmu.cell.physics import double_layer
 from cellfmu.cell.physics.aging import active_material, electrolyte_loss, fracture, plating, sei
-from cellfmu.cell.physics.constants import EDGE
+from cellfmu.cell.physics.constants import DRA, EDGE, ELECTRODE_POINTS, SPM, SPME
 from cellfmu.cell.stored import StoredCell
 
 
@@ -17,7 +17,8 @@ from cellfmu.cell.stored import StoredCell
 class Inside:
     """Arrays have one value for each finite volume from the negative collector on, NaN where there is none.
 
-    Of a blend, the stoichiometries and the overpotential are those of its first material.
+    Of a blend, the stoichiometries and the overpotential are those of its first material. Where a model has one
+    particle for an electrode, its values stand for the whole of it.
     """
 
     temperature: float
@@ -73,7 +74,8 @@ def inside_of(
     current = columns.pop("current") + stored.mechanism(double_layer, "capacitors", "current", len(layer))
 
     position = np.cumsum(width) - width / 2
-    solid = _solid_potential(cell, stored.value("voltage"), current, width, counts)
+    in_solid = 0 * current if model.transport == SPM else current
+    solid = _solid_potential(cell, stored.value("voltage"), in_solid, width, counts)
     film = np.nan_to_num(columns["film_thickness"] + columns["plated_thickness"]) / (
         cell.sei.conductivity if cell.sei else np.inf
     )
@@ -81,7 +83,7 @@ def inside_of(
         solid - columns.pop("potential") - film * current / (columns["surface_area_density"] * width)
     )
     known = layer != "separator"
-    return Inside(
+    inside = Inside(
         temperature=temperature,
         current=stored.value("current"),
         voltage=stored.value("voltage"),
@@ -98,6 +100,42 @@ def inside_of(
         reaction_current=current / width,
         **columns,
     )
+    return (
+        _at_points(cell, inside, stored.salt(), resistance_factor)
+        if model.transport in (SPME, DRA)
+        else inside
+    )
+
+
+def _at_points(cell: Cell, means: Inside, salt: Array, resistance_factor: float) -> Inside:
+    """Spread each electrode's means over the points at which the model knows the electrolyte."""
+    counts, electrolyte = [ELECTRODE_POINTS, 1, ELECTRODE_POINTS], cell.electrolyte
+    rows = {name: np.repeat(values, counts) for name, values in vars(means).items() if np.ndim(values)}
+    layers = [getattr(cell, name) for name in rows["layer"]]
+    rows["width"] = width = rows["width"] / np.repeat(counts, counts)
+    rows["position"] = np.cumsum(width) - width / 2
+    rows["electrolyte_concentration"] = salt * [layer.porosity for layer in layers] / rows["porosity"]
+
+    concentration = np.maximum(rows["electrolyte_concentration"], EDGE * electrolyte.initial_concentration)
+    coldness = 1 / means.temperature - 1 / cell.reference_temperature
+    slowness = resistance_factor * np.exp(
+        electrolyte.conductivity_activation_energy / GAS_CONSTANT * coldness
+    )
+    resistance = (
+        slowness
+        * width
+        / [layer.transport_efficiency for layer in layers]
+        / electrolyte.conductivity(concentration)
+    )
+    reacting = np.nan_to_num(rows["reaction_current"]) * width
+    drop = resistance * (np.cumsum(reacting) - reacting / 2)
+    nernst = 2 * (1 - electrolyte.transference_number) * GAS_CONSTANT * means.temperature / FARADAY
+    shape = nernst * np.log(concentration) - np.cumsum(drop) + drop / 2
+    shape_means = np.add.reduceat(shape, np.cumsum(counts) - counts) / counts
+    rows["electrolyte_potential"] += shape - np.repeat(shape_means, counts)
+    beside = [ELECTRODE_POINTS - 1, ELECTRODE_POINTS + 1]
+    rows["electrolyte_potential"][ELECTRODE_POINTS] = rows["electrolyte_potential"][beside].mean()
+    return replace(means, **rows)
 
 
 def _table(model: Any, index: float, x: Array, otherwise: float = 0.0) -> Array:
@@ -132,7 +170,8 @@ def _particles(
     exchange = first.exchange_current * surface_share * np.sqrt(salt * bounded * (1 - bounded))
     exchange *= np.exp(first.reaction_activation * (1 / cell.reference_temperature - 1 / temperature))
     exchange /= resistance_factor * _table(model, first.inverse_rate_factor, bounded, otherwise=1.0)
-    overpotential = 2 * GAS_CONSTANT * temperature / FARADAY * np.arcsinh(current / exchange)
+    drive = current / exchange if model.has_linear_kinetics else np.arcsinh(current / exchange)
+    overpotential = 2 * GAS_CONSTANT * temperature / FARADAY * drive
     ocp = _table(model, first.ocp, surface) + hysteresis * _table(model, first.half_gap, surface)
     ocp += (temperature - cell.reference_temperature) * _table(model, first.entropic_coefficient, surface)
     return {

@@ -7,6 +7,8 @@ import numpy as np
 
 from cellfmu.cell.curves import Array
 from cellfmu.cell.physics.aging import MECHANISMS
+from cellfmu.cell.physics.constants import POINTS
+from cellfmu.cell.physics.reduced.records import SaltState
 from cellfmu.cell.physics.state import CellState, Particle, Volume
 from numba_lanes import WIDTH, size_of
 from numba_lanes.layout import fields_of
@@ -28,6 +30,10 @@ class StoredCell:
 
     def volumes(self, name: str) -> Array:
         return self._field(Volume, name, size_of(CellState), int(self.model.volumes), size_of(Volume))
+
+    def salt(self) -> Array:
+        """At a reduced model's points, per m³ of the fresh pores."""
+        return self._field(SaltState, "salt", self.model.reduction.state_offset, POINTS, WIDTH)
 
     def particles(self, material: Any, count: int) -> tuple[Array, Array, Array]:
         """The current and mean stoichiometry of each particle, and the rest of its state in rows."""

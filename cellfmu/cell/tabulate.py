@@ -8,7 +8,7 @@ from cellfmu.cell.curves import Array, Curve
 from cellfmu.cell.parameters import Electrolyte, Material
 from cellfmu.cell.physics.constants import EDGE, EDGE_SLOPE, MOST_TABLES
 from cellfmu.errors import InputError
-from numba_lanes import TABLE_INTERVALS
+from numba_lanes import TABLE_INTERVALS, Table, size_of
 
 _STOICHIOMETRY = np.linspace(0, 1, TABLE_INTERVALS + 1)
 _CONCENTRATION_RANGE = 6.0  # times the initial concentration
@@ -29,6 +29,13 @@ class Tables:
         table.intervals_per_unit, table.values = TABLE_INTERVALS / span, values
         self._used += 1
         return self._used - 1
+
+    def add_block(self, values: Array) -> int:
+        """Numbers that are no curve, laid through as many tables as they need."""
+        first, size = self._used, size_of(Table)
+        for row in np.pad(values, (0, -len(values) % size)).reshape(-1, size):
+            self._model.tables[self.add(row[1:])].intervals_per_unit = row[0]
+        return first
 
     def add_inverse(self, factor: Curve | None, span: float = 1.0) -> int:
         """One over a positive factor that a cell may lack."""

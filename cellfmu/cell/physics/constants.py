@@ -16,7 +16,12 @@ MODES = 5
 MOST_REPORTS = 24
 
 # How charge and salt get from collector to collector
-DFN, SPM = range(2)
+DFN, SPM, SPME, ROM, DRA = range(5)
+
+# Where a reduced model knows the electrolyte: in each electrode, and once in the separator
+ELECTRODE_POINTS = 5
+POINTS = 2 * ELECTRODE_POINTS + 1
+COLDEST_NODE, NODE_SPACING = 238.15, 15.0  # K, of the DRA's schedule
 
 # Within one table interval of empty or full, a surface's potential runs away linearly. This stands in for
 # the logarithmic divergence as i₀ → 0, which double precision cannot follow.
@@ -47,7 +52,8 @@ class Material(Record):
     reaction_activation: float
     diffusion_activation: float
     diffusion_rate: float  # D/R², where D is constant
-    has_shells: bool  # D depends on stoichiometry
+    has_shells: bool  # in place of modes, where D depends on stoichiometry
+    schedule_column: int  # of the DRA's gains for its surface
     hysteresis_decay: float
     initial_hysteresis: float
     particle_offset: int  # of the first particle in a cell's state
@@ -111,8 +117,44 @@ class Mechanism(Record):
     constants: Annotated[Row[float], 24]
 
 
+class Shapes(Record):
+    """The values of the two shapes of potential that are not constant."""
+
+    first: float
+    second: float
+
+
+class Solid(Record):
+    resistance: float  # from end to end
+    collector: Shapes
+    separator: Shapes
+    volumes: Annotated[Row[Shapes], ELECTRODE_POINTS]
+
+
+class Reduction(Record):
+    """What a reduced model with an electrolyte needs. Its layers count points, not volumes."""
+
+    state_offset: int
+    work_offset: int
+    points_per_volume: int
+    negative: Layer
+    separator: Layer
+    positive: Layer
+    negative_solid: Solid
+    positive_solid: Solid
+    lags: int
+    schedule: int  # the first of the tables that its rows fill
+    schedule_width: int
+    soc_nodes: int
+    temperature_nodes: int
+    drying_nodes: int
+    drying_stride: float  # in the logarithm of the negative's ionic path
+
+
 class CellModel(Record):
     transport: int
+    has_linear_kinetics: bool
+    mode_count: int
     plate_area: float
     reference_temperature: float
     dc_resistance: float  # Ω, fresh
@@ -133,4 +175,5 @@ class CellModel(Record):
     separator: Layer
     positive: Electrode
     electrolyte: Electrolyte
+    reduction: Reduction
     tables: Annotated[Row[Table], MOST_TABLES]

@@ -21,16 +21,24 @@ def _slowness(cell: Cell, activation: float, factor_table: int) -> Lanes:
 
 
 @kernel
-def prepare_electrolyte(cell: Cell) -> None:
-    model = cell.model
-    electrolyte = model.electrolyte
-    per_charge = electrolyte.anion_transference / FARADAY
-    conduction = cell.resistance_factor * _slowness(
+def conduction_slowness(cell: Cell) -> Lanes:
+    electrolyte = cell.model.electrolyte
+    return cell.resistance_factor * _slowness(
         cell, electrolyte.conduction_activation, electrolyte.resistivity_factor
     )
-    diffusion = per_charge * _slowness(
-        cell, electrolyte.diffusion_activation, electrolyte.inverse_diffusivity_factor
-    )
+
+
+@kernel
+def diffusion_slowness(cell: Cell) -> Lanes:
+    electrolyte = cell.model.electrolyte
+    return _slowness(cell, electrolyte.diffusion_activation, electrolyte.inverse_diffusivity_factor)
+
+
+@kernel
+def prepare_electrolyte(cell: Cell) -> None:
+    model = cell.model
+    per_charge = model.electrolyte.anion_transference / FARADAY
+    conduction, diffusion = conduction_slowness(cell), per_charge * diffusion_slowness(cell)
     for layer, condition in (
         (model.negative.layer, cell.negative),
         (model.separator, cell.separator),

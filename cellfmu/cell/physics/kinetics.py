@@ -1,11 +1,15 @@
-"""Butler-Volmer intercalation with α = 1/2:  ψ = U(θ) + (2RT/F) asinh(i/2i₀),  i₀ ∝ sqrt(c θ (1 − θ))."""
+"""Butler-Volmer intercalation with α = 1/2:  ψ = U(θ) + (2RT/F) asinh(i/2i₀),  i₀ ∝ sqrt(c θ (1 − θ)).
 
-from cellfmu.cell.physics.constants import EDGE, EDGE_SLOPE, Layer, Material
+Linear kinetics (Zhao 2018 Table 3) leave out the asinh.
+"""
+
+from cellfmu.cell.physics.constants import EDGE, EDGE_SLOPE, Electrode, Layer, Material
 from cellfmu.cell.physics.hysteresis import hysteresis_after
 from cellfmu.cell.physics.work import Cell, Reaction, arrhenius, particles_of
-from numba_lanes import Lanes, clamp, kernel, log, look_up, maximum, minimum, select, sqrt
+from numba_lanes import Lanes, as_lanes, clamp, kernel, log, look_up, maximum, minimum, select, sqrt
 
 _KINETIC_CURVATURE = 0.025  # V; about RT/F
+_NEVER_BENDS = 1e7  # A
 
 
 @kernel
@@ -36,13 +40,17 @@ def linearise_reaction(cell: Cell, material: Material, reaction: Reaction, conce
     if material.inverse_rate_factor >= 0:
         inverse_factor, _ = look_up(tables[material.inverse_rate_factor], bounded)
         scale *= inverse_factor
-    scaled = abs(current) * scale
+    is_linear = cell.model.has_linear_kinetics
+    scaled = as_lanes(0.0) if is_linear else abs(current) * scale
     knee = sqrt(scaled * scaled + exchange_squared)
     inverse = 1.0 / (knee * exchange_squared)  # one division serves all four inverses
     inverse_knee = inverse * exchange_squared * scale
     inverse_room = inverse * knee * concentration
     inverse_concentration = inverse * knee * room
-    overpotential = cell.thermal_voltage * log((scaled + knee) * (scaled + knee) * inverse * knee)
+    if is_linear:
+        overpotential = 2.0 * cell.thermal_voltage * abs(current) * inverse_knee
+    else:
+        overpotential = cell.thermal_voltage * log((scaled + knee) * (scaled + knee) * inverse * knee)
 
     # ∂η/∂ln(c θ (1 − θ)). Of the slopes in θ, only those that steady the iteration are kept.
     exchange_slope = -cell.thermal_voltage * current * inverse_knee
@@ -61,7 +69,7 @@ def linearise_reaction(cell: Cell, material: Material, reaction: Reaction, conce
     is_held = concentration <= cell.model.electrolyte.lowest_concentration
     reaction.concentration_slope = select(is_held, 0.0, exchange_slope * inverse_concentration)
     reaction.ocp_slope = ocp_slope
-    reaction.inverse_knee = inverse_knee
+    reaction.inverse_knee = as_lanes(0.0) if is_linear else inverse_knee
     reaction.inverse_room = inverse_room
     return inverse_concentration
 
@@ -86,6 +94,19 @@ def reaction_error(reaction: Reaction) -> Lanes:
 
 
 @kernel
+def linear_kinetics_error(cell: Cell, electrode: Electrode) -> Lanes:
+    """A linear overpotential has no bound, so neither has what a change of i₀ adds to `reaction_error`."""
+    error = as_lanes(0.0)
+    for m in range(electrode.material_count):
+        for index in range(electrode.layer.end - electrode.layer.first):
+            reaction = particles_of(cell, electrode.materials[m]).reactions[index]
+            change = abs(reaction.current - reaction.guess)
+            crowding = abs(change * reaction.surface_gain * reaction.inverse_room)
+            error += reaction.resistance * crowding * (change + abs(reaction.guess) * crowding)
+    return error
+
+
+@kernel
 def improve_guess(reaction: Reaction) -> None:
     """Newton's method on asinh overshoots towards zero without bound, so that move is shortened."""
     change = reaction.current - reaction.guess
@@ -97,6 +118,8 @@ def improve_guess(reaction: Reaction) -> None:
 def exchange_current(cell: Cell, layer: Layer) -> Lanes:
     """2 i₀ of a whole electrode in amperes, going by its middle volume."""
     electrode = cell.model.negative if layer.first == 0 else cell.model.positive
+    if cell.model.has_linear_kinetics:
+        return as_lanes(_NEVER_BENDS)
     count, total = layer.end - layer.first, 0.0
     concentration = cell.sites[layer.first + count // 2].concentration_guess
     for index in range(electrode.material_count):

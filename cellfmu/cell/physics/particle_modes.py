@@ -17,7 +17,7 @@ def prepare_modes(cell: Cell, particles: Particles, diffusion_rate: Lanes) -> tu
     """Returns the surface's gains on the shift at the step's end and on the last step's."""
     surface_gain, memory_gain = 1.0 - cell.memory, cell.memory
     per_time = 1.0 / (diffusion_rate * cell.duration)
-    for k in range(MODES):
+    for k in range(cell.model.mode_count):
         mode = cell.model.modes[k]
         time = mode.rate * cell.duration * diffusion_rate
         decay = exp(-time)
@@ -32,6 +32,8 @@ def prepare_modes(cell: Cell, particles: Particles, diffusion_rate: Lanes) -> tu
         particles.memory_gain[k] = mode.weight * remembered
         surface_gain += particles.gain[k]
         memory_gain += particles.memory_gain[k]
+    for k in range(cell.model.mode_count, MODES):
+        particles.decay[k] = particles.gain[k] = particles.memory_gain[k] = 0.0
     return surface_gain, memory_gain
 
 

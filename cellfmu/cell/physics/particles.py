@@ -1,12 +1,13 @@
 """The particles of an electrode. Over a step, each one's surface is linear in its current."""
 
-from cellfmu.cell.physics.constants import MODES, Electrode, Material
+from cellfmu.cell.physics.constants import DRA, MODES, Electrode, Layer, Material
 from cellfmu.cell.physics.hysteresis import hysteresis_after, hysteresis_of
 from cellfmu.cell.physics.particle_modes import advance_modes, prepare_modes, surface_after_rest
 from cellfmu.cell.physics.particle_shells import advance_shells, prepare_shells
+from cellfmu.cell.physics.reduced.lags import realise_modes
 from cellfmu.cell.physics.state import particle_of
 from cellfmu.cell.physics.work import Cell, Condition, arrhenius, particles_of, step_mean
-from numba_lanes import Lanes, kernel, look_up
+from numba_lanes import Lanes, as_lanes, kernel, look_up
 
 
 @kernel
@@ -32,6 +33,15 @@ def _shift_per_current(cell: Cell, material: Material, volume: int) -> Lanes:
 
 
 @kernel
+def _diffusion_rate(cell: Cell, material: Material, layer: Layer) -> Lanes:
+    """Modes need one diffusivity. Where it varies, it is that at the mean of the middle particle."""
+    if material.diffusion_potential < 0:
+        return as_lanes(material.diffusion_rate)
+    middle = particle_of(cell.old, material, (layer.end - layer.first) // 2)
+    return look_up(cell.model.tables[material.diffusion_potential], middle.mean)[1]
+
+
+@kernel
 def prepare_particles(cell: Cell, electrode: Electrode, condition: Condition) -> None:
     layer = electrode.layer
     for m in range(electrode.material_count):
@@ -39,8 +49,10 @@ def prepare_particles(cell: Cell, electrode: Electrode, condition: Condition) ->
         particles = particles_of(cell, material)
         speed = arrhenius(cell, material.diffusion_activation) * condition.diffusivity
         gain, memory_gain = 0.0, 0.0
-        if not material.has_shells:
-            gain, memory_gain = prepare_modes(cell, particles, material.diffusion_rate * speed)
+        if cell.model.transport == DRA:
+            gain, memory_gain = realise_modes(cell, material, particles, speed)
+        elif not material.has_shells:
+            gain, memory_gain = prepare_modes(cell, particles, _diffusion_rate(cell, material, layer) * speed)
         for index in range(layer.end - layer.first):
             old, reaction = particle_of(cell.old, material, index), particles.reactions[index]
             shift_per_current = _shift_per_current(cell, material, layer.first + index)

@@ -15,7 +15,7 @@ from cellfmu.cell.physics.aging import (
     react_mechanisms,
     start_mechanisms,
 )
-from cellfmu.cell.physics.constants import DFN
+from cellfmu.cell.physics.constants import DFN, DRA, SPME
 from cellfmu.cell.physics.electrolyte import (
     advance_electrolyte,
     guess_concentrations,
@@ -25,8 +25,17 @@ from cellfmu.cell.physics.electrolyte import (
     take_fluxes,
 )
 from cellfmu.cell.physics.heat import heat_generation
+from cellfmu.cell.physics.kinetics import linear_kinetics_error
 from cellfmu.cell.physics.particles import advance_particles, prepare_particles, start_particles
-from cellfmu.cell.physics.reduced.single_particle import mix_electrolyte, particle_line, take_whole_current
+from cellfmu.cell.physics.reduced.salt import rise_to_separator
+from cellfmu.cell.physics.reduced.transport import (
+    advance_reduced,
+    guess_reduced,
+    prepare_reduced,
+    reduced_line,
+    start_reduced,
+    take_reduced,
+)
 from cellfmu.cell.physics.sandwich import linearise_faces, prepare_faces, solve_fluxes, terminal_line
 from cellfmu.cell.physics.surfaces import (
     balance_surfaces,
@@ -55,6 +64,8 @@ def start(cell: Cell, soc: float, soh: float) -> None:
         start_particles(cell, electrode, stoichiometry)
     for k in range(model.volumes):
         cell.new.volumes[k].concentration = model.electrolyte.initial_concentration
+    if model.transport != DFN:
+        start_reduced(cell)
     start_mechanisms(cell)
 
 
@@ -80,6 +91,8 @@ def prepare(cell: Cell, current: Lanes) -> None:
     model = cell.model
     cell.iteration = 0
     _expose(cell, current)
+    if model.transport != DFN:
+        prepare_reduced(cell)
     extra = (current - cell.old.mean_current) * cell.inverse_area
     for electrode, condition, extra_current in (
         (model.negative, cell.negative, extra),
@@ -88,7 +101,6 @@ def prepare(cell: Cell, current: Lanes) -> None:
         prepare_particles(cell, electrode, condition)
         prepare_surfaces(cell, electrode, condition, extra_current)
     if model.transport != DFN:
-        mix_electrolyte(cell)
         return
     prepare_electrolyte(cell)
     guess_concentrations(cell, model.negative.layer, extra)
@@ -111,11 +123,13 @@ def _sandwich_line(cell: Cell) -> tuple[Lanes, Lanes]:
 def linearise(cell: Cell) -> None:
     """Find `source_voltage` and `resistance`."""
     model = cell.model
+    if model.transport != DFN:
+        guess_reduced(cell)
     for electrode in (model.negative, model.positive):
         linearise_reactions(cell, electrode)
     if model.has_branches:
         react_mechanisms(cell)
-    cell.source_voltage, resistance = _sandwich_line(cell) if model.transport == DFN else particle_line(cell)
+    cell.source_voltage, resistance = _sandwich_line(cell) if model.transport == DFN else reduced_line(cell)
     cell.resistance = resistance * cell.inverse_area
 
 
@@ -126,20 +140,20 @@ def take_current(cell: Cell, current: Lanes) -> Lanes:
     cell.new.current = current
     cell.new.voltage = cell.source_voltage - cell.resistance * current
     cell.current_density = current * cell.inverse_area
-    error = 0.0
-    if model.transport == DFN:
-        error = take_fluxes(cell)
-    else:
-        take_whole_current(cell)
+    per_volume = 2.0 / model.volumes
+    error = per_volume * take_fluxes(cell) if model.transport == DFN else take_reduced(cell)
     for electrode in (model.negative, model.positive):
-        error += take_reactions(cell, electrode)
-    return error * (2.0 / model.volumes)
+        error += per_volume * take_reactions(cell, electrode)
+        if model.has_linear_kinetics:
+            error += per_volume * linear_kinetics_error(cell, electrode)
+    return error
 
 
 @kernel
 def improve_guesses(cell: Cell) -> None:
     cell.iteration += 1
-    improve_concentrations(cell)
+    if cell.model.transport == DFN:
+        improve_concentrations(cell)
     for electrode in (cell.model.negative, cell.model.positive):
         improve_reactions(cell, electrode)
 
@@ -149,6 +163,8 @@ def _lowest_anode_potential(cell: Cell) -> Lanes:
     """Over the volumes, and at the separator, where plating begins."""
     last = cell.model.negative.layer.end - 1
     lowest = 1.5 * cell.sites[last].potential - 0.5 * cell.sites[max(last - 1, 0)].potential
+    if cell.model.transport in (SPME, DRA):
+        lowest += rise_to_separator(cell)
     for k in range(last + 1):
         lowest = minimum(lowest, cell.sites[k].potential)
     return lowest
@@ -159,7 +175,10 @@ def finish(cell: Cell) -> None:
     """Complete `cell.new`, and find the heat and the wear."""
     model, new, wear = cell.model, cell.new, cell.wear
     new.mean_current = step_mean(cell, new.current, cell.old.mean_current)
-    advance_electrolyte(cell)
+    if model.transport == DFN:
+        advance_electrolyte(cell)
+    else:
+        advance_reduced(cell)
     cell.side_power = cell.film_charge = wear.added_resistance = wear.progress = 0.0
     wear.lost_lithium, wear.life_left = cell.old.lost_at_start, 1.0
     if model.ages:

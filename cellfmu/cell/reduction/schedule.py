@@ -1,0 +1,76 @@
+"""The linear models of `rom` and `dra` at every operating point, as the rows that the kernel interpolates."""
+
+import math
+from functools import lru_cache
+
+import numpy as np
+
+from cellfmu.cell.curves import Array
+from cellfmu.cell.parameters import Cell
+from cellfmu.cell.physics.constants import COLDEST_NODE, ELECTRODE_POINTS, MODES, NODE_SPACING
+from cellfmu.cell.reduction.electrolyte import SaltModes, grouped_residues, salt_modes
+from cellfmu.cell.reduction.operating_point import LinearCell, Lineariser
+from cellfmu.cell.reduction.particle import SLOWEST_RATE
+from cellfmu.cell.reduction.realisation import FREQUENCIES, lag_gains, lag_rates
+
+TEMPERATURES = COLDEST_NODE + NODE_SPACING * np.arange(8)
+
+_LONGEST_PATH = 256.0  # of the negative's ions as it dries, over the fresh one
+_TYPICAL_SLOPE = 0.5  # V; weighs a surface's stoichiometry against the potentials
+
+
+def drying_stride(nodes: int) -> float:
+    return math.log(_LONGEST_PATH) / max(nodes - 1, 1)
+
+
+def _paths(cell: Cell, nodes: int) -> Array:
+    return np.exp(drying_stride(nodes) * np.arange(nodes if cell.electrolyte_loss else 1))
+
+
+def grouped_schedule(cell: Cell) -> Array:
+    """By drying, temperature and state of charge; it depends on the first alone."""
+    groups = (grouped_residues(salt_modes(cell, path)) for path in _paths(cell, 17))
+    return np.array([np.append(np.log(rates), gains) for rates, gains in groups])[:, None, None]
+
+
+def horizon(point: LinearCell, modes: SaltModes) -> float:
+    """Seconds in which the particles and the salt settle."""
+    particles = max(each.diffusion_time for each in point.materials) / SLOWEST_RATE
+    return 8 * max(particles, point.diffusion_slowness / modes.rates[0])
+
+
+def realise(point: LinearCell, modes: SaltModes) -> Array:
+    """A row of the DRA's schedule. The sampling period is one second."""
+    s, span = FREQUENCIES, horizon(point, modes)
+    salt, potentials = point.concentrations(s, modes), np.column_stack(point.potentials(s))
+    leads = np.column_stack([each.lead(s) for each in point.materials])
+    charges = [side.charge for side in (point.negative, point.positive) for _ in side.materials]
+    in_volts = [
+        salt * point.nernst / math.sqrt(ELECTRODE_POINTS),
+        potentials,
+        leads * _TYPICAL_SLOPE / charges,
+    ]
+    rates = lag_rates(np.hstack(in_volts), span, MODES)
+    speeds = np.array([each.speed for each in point.materials])
+    return np.concatenate(
+        [
+            np.log(rates * point.diffusion_slowness),
+            lag_gains(salt, rates, span)[0].ravel() / point.diffusion_slowness,
+            np.column_stack(lag_gains(potentials, rates, span)).ravel() / point.conduction_slowness,
+            # Gains of one sign, as the sphere's own are, keep a surface from ever moving the wrong way.
+            lag_gains(leads * speeds, rates, span, positive=True)[0].ravel(),
+        ]
+    )
+
+
+@lru_cache(maxsize=4)
+def realised_schedule(cell: Cell) -> Array:
+    """By drying, temperature and state of charge."""
+    lineariser, paths = Lineariser(cell), _paths(cell, 5)
+    socs = np.linspace(0, 1, 21 if len(paths) == 1 else 11)
+    return np.array(
+        [
+            [[realise(lineariser.at(soc, kelvin, path), modes) for soc in socs] for kelvin in TEMPERATURES]
+            for path, modes in ((path, salt_modes(cell, path, 4)) for path in paths)
+        ]
+    )
