@@ -17,8 +17,8 @@ from cellfmu.cell.stored import StoredCell
 class Inside:
     """Arrays have one value for each finite volume from the negative collector on, NaN where there is none.
 
-    Of a blend, the stoichiometries and the overpotential are those of its first material. Where a model has one
-    particle for an electrode, its values stand for the whole of it.
+    Of a blend, the stoichiometries and the overpotential are those of its first material. Where a model has
+    one particle for an electrode, its values stand for the whole of it.
     """
 
     temperature: float
