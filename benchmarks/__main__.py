@@ -9,12 +9,13 @@ from collections.abc import Callable
 from importlib.metadata import version
 from pathlib import Path
 
-from benchmarks import memory, pack_step
+from benchmarks import memory, models, pack_step
 from benchmarks.harness import Row, Settings
 
 # A new benchmark is a module with `run(settings) -> list[Row]`, and a line here.
 BENCHMARKS: dict[str, Callable[[Settings], list[Row]]] = {
     "pack_step": pack_step.run,
+    "models": models.run,
     "memory": memory.run,
 }
 

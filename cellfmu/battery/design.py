@@ -34,7 +34,7 @@ class PackDesign:
                 f"{MOST_CELLS:,}; lower series or parallel"
             )
         check_model(self.model_name)
-        if self.cell.models and self.model_name not in self.cell.models:
+        if self.cell.models and self.model_name.removesuffix("_parabolic") not in self.cell.models:
             raise InputError(
                 f"the {self.model_name} model needs an 'Electrolyte' and a 'Separator', which the cell "
                 f"{self.cell.name} lacks; use --model {self.cell.models[0]}, or give a full parameter set"

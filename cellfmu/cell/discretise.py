@@ -107,7 +107,7 @@ def _describe_faces(model: Any, cell: Cell, mesh: Mesh) -> None:
 def _describe_sphere(model: Any, shells: int, recipe: _Recipe) -> None:
     rates, weights = surface_modes(MODES) if recipe.pade_order is None else pade_modes(recipe.pade_order)
     model.mode_count, modes = len(rates), model.modes[: len(rates)]
-    modes.rate, modes.weight = rates, weights
+    modes.rate, modes.lifetime, modes.weight = rates, 1 / rates, weights
     if recipe.pade_order is not None or recipe.transport == DRA:
         return  # these have modes even where the diffusivity varies
     model.shells = shells

@@ -3,8 +3,9 @@
 import argparse
 
 from cellfmu.cli import flags, terminal
+from cellfmu.errors import InputError
 
-SUMMARY = "export a pack as an SSP or a Modelica package"
+SUMMARY = "export a pack as an SSP or a Modelica package, or a cell as state-space matrices"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -21,10 +22,40 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         )
     flags.add_car(ssp)
     flags.add_table(ssp)
+    _add_state_space(formats.add_parser("state-space", help="one cell's linear models, for control design"))
+
+
+def _add_state_space(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "pack", nargs="?", type=flags.path, metavar="PACK", help="a pack's TOML file, for its cell"
+    )
+    parser.add_argument("--cell", metavar="NAME|BPX.json", help="another cell (default: lg_m50)")
+    parser.add_argument(
+        "--step", type=float, default=1.0, metavar="S", help="the sampling period in seconds (default: 1)"
+    )
+    parser.add_argument(
+        "-o", "--output", type=flags.path, required=True, metavar="MODEL.mat", help="where to write"
+    )
 
 
 def execute(options: argparse.Namespace) -> None:
-    (_export_ssp if options.format == "ssp" else _export_modelica)(options)
+    {"ssp": _export_ssp, "modelica": _export_modelica, "state-space": _export_state_space}[options.format](
+        options
+    )
+
+
+def _export_state_space(options: argparse.Namespace) -> None:
+    from cellfmu.battery.pack_file import load_design
+    from cellfmu.cell.reduction.state_space import export_state_space
+    from cellfmu.studies.destinations import check_file
+
+    if flags.names_fmu(options):
+        raise InputError(f"{options.pack} is an FMU; give the pack's TOML file or --cell")
+    cell = load_design(options.pack, cell=options.cell).cell
+    check_file(options.output)
+    terminal.tell_notes(cell.notes)
+    export_state_space(cell, options.output, options.step)
+    terminal.print_written(options.output)
 
 
 def _export_ssp(options: argparse.Namespace) -> None:

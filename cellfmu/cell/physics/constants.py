@@ -31,6 +31,7 @@ EDGE_SLOPE = 5.0 / EDGE  # V per unit stoichiometry
 
 class Mode(Record):
     rate: float  # times D/R²
+    lifetime: float  # one over that
     weight: float
 
 

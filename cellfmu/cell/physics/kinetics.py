@@ -124,5 +124,7 @@ def exchange_current(cell: Cell, layer: Layer) -> Lanes:
     concentration = cell.sites[layer.first + count // 2].concentration_guess
     for index in range(electrode.material_count):
         reaction = particles_of(cell, electrode.materials[index]).reactions[count // 2]
-        total += sqrt(concentration / reaction.inverse_room) / reaction.inverse_exchange
+        total += sqrt(
+            concentration / (reaction.inverse_room * reaction.inverse_exchange * reaction.inverse_exchange)
+        )
     return count * cell.area * total

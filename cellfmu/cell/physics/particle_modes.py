@@ -15,25 +15,24 @@ from numba_lanes import Lanes, exp, kernel, select
 @kernel
 def prepare_modes(cell: Cell, particles: Particles, diffusion_rate: Lanes) -> tuple[Lanes, Lanes]:
     """Returns the surface's gains on the shift at the step's end and on the last step's."""
-    surface_gain, memory_gain = 1.0 - cell.memory, cell.memory
-    per_time = 1.0 / (diffusion_rate * cell.duration)
-    for k in range(cell.model.mode_count):
+    memory, count, span = cell.memory, cell.model.mode_count, diffusion_rate * cell.duration
+    surface_gain, memory_gain, per_span = 1.0 - memory, memory, 1.0 / span
+    for k in range(MODES):
         mode = cell.model.modes[k]
-        time = mode.rate * cell.duration * diffusion_rate
-        decay = exp(-time)
-        relaxed = select(time < 1e-6, 1.0, (1.0 - decay) * per_time * (1.0 / mode.rate))
-        remembered = 0.0
-        if cell.memory > 0.0:  # a slow mode feels the step's mean current, a fast one that at its end
-            remembered = (
-                select(time < 1e-3, 1.0, 2.0 * (relaxed - decay) * per_time * (1.0 / mode.rate)) * cell.memory
-            )
-        particles.decay[k] = decay
-        particles.gain[k] = mode.weight * (relaxed - remembered)
-        particles.memory_gain[k] = mode.weight * remembered
-        surface_gain += particles.gain[k]
-        memory_gain += particles.memory_gain[k]
-    for k in range(cell.model.mode_count, MODES):
-        particles.decay[k] = particles.gain[k] = particles.memory_gain[k] = 0.0
+        decay, gain, remembered = 0.0, 0.0, 0.0
+        if k < count:
+            time, per_time = mode.rate * span, mode.lifetime * per_span
+            decay = exp(-time)
+            relaxed = (1.0 - decay) * per_time
+            gain = mode.weight * relaxed
+            if memory > 0.0:  # a slow mode feels the step's mean current, a fast one that at its end
+                remembered = (
+                    mode.weight * memory * select(time < 1e-3, 1.0, 2.0 * (relaxed - decay) * per_time)
+                )
+                gain -= remembered
+                memory_gain += remembered
+        particles.decay[k], particles.gain[k], particles.memory_gain[k] = decay, gain, remembered
+        surface_gain += gain
     return surface_gain, memory_gain
 
 

@@ -74,8 +74,9 @@ def _expose(cell: Cell, current: Lanes) -> None:
     """Find what temperature and age make of the cell in this step."""
     cell.temperature = clamp(cell.temperature, _COLDEST, _HOTTEST)
     cell.thermal_voltage = cell.temperature * (GAS_CONSTANT / FARADAY)
-    cell.coldness = 1.0 / cell.temperature - 1.0 / cell.model.reference_temperature
-    cell.inverse_area = 1.0 / cell.area
+    inverse = 1.0 / (cell.temperature * cell.area)
+    cell.coldness = inverse * cell.area - 1.0 / cell.model.reference_temperature
+    cell.inverse_area = inverse * cell.temperature
     cell.current_density = current * cell.inverse_area
     cell.series_resistance = 0.0
     cell.solvent_rate_factor = cell.solvent_diffusivity_factor = 1.0

@@ -40,15 +40,19 @@ def _open_circuit(model: CellModel, inventory: Inventory, stoichiometry: Lanes) 
 @kernel
 def _rebalance(cell: Cell, inventory: Inventory) -> None:
     """Newton's method from where the ends were; one iteration follows ordinary aging."""
-    for end in (cell.new.empty, cell.new.full):
-        reach = 0.05
-        for _ in range(100):
-            voltage, slope = _open_circuit(cell.model, inventory, end.stoichiometry)
-            change = clamp((end.voltage - voltage) / maximum(slope, 1e-3), -reach, reach)
-            end.stoichiometry += change
-            reach *= 0.93
-            if all_lanes(abs(change) < 1e-6):
-                break
+    empty, full, reach = cell.new.empty, cell.new.full, 0.05
+    for _ in range(100):
+        low, low_slope = _open_circuit(cell.model, inventory, empty.stoichiometry)
+        high, high_slope = _open_circuit(cell.model, inventory, full.stoichiometry)
+        low_slope, high_slope = maximum(low_slope, 1e-3), maximum(high_slope, 1e-3)
+        inverse = 1.0 / (low_slope * high_slope)
+        low_change = clamp((empty.voltage - low) * high_slope * inverse, -reach, reach)
+        high_change = clamp((full.voltage - high) * low_slope * inverse, -reach, reach)
+        empty.stoichiometry += low_change
+        full.stoichiometry += high_change
+        reach *= 0.93
+        if all_lanes(maximum(abs(low_change), abs(high_change)) < 1e-6):
+            break
 
 
 @kernel

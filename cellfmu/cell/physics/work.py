@@ -5,7 +5,7 @@ from typing import Annotated, NamedTuple
 from cellfmu.cell.physics.blocks import Block, Flux
 from cellfmu.cell.physics.constants import MODES, MOST_REPORTS, CellModel, Material
 from cellfmu.cell.physics.state import CellState
-from numba_lanes import POINTER, Lanes, Record, Row, exp, kernel, record_at
+from numba_lanes import POINTER, Lanes, Record, Row, as_lanes, exp, kernel, record_at
 
 
 class Reaction(Record):
@@ -148,7 +148,7 @@ def surface_share(cell: Cell, site: Site) -> Lanes:
 @kernel
 def arrhenius(cell: Cell, activation: float) -> Lanes:
     """Liu 2014 eq. 25."""
-    return exp(-activation * cell.coldness)
+    return as_lanes(1.0) if activation == 0.0 else exp(-activation * cell.coldness)
 
 
 @kernel

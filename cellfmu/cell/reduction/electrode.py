@@ -53,6 +53,13 @@ class LinearElectrode:
     def capacitance(self) -> float:
         return sum(-each.charge / each.ocp_slope for each in self.materials)
 
+    @property
+    def levelling_time(self) -> float:
+        """In which the particles through the electrode come to share the current evenly."""
+        kinetic = 1 / sum(1 / each.kinetic_resistance for each in self.materials)
+        ohmic = (self.ionic_resistance + self.solid_resistance) / np.pi**2
+        return (kinetic + self.film_resistance + ohmic) * self.capacitance
+
     def impedance(self, s: Any) -> Any:
         """Z, which is also the mean of φ_s − φ_e."""
         return self.film_resistance + 1 / sum(1 / each.impedance(s) for each in self.materials)

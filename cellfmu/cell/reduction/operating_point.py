@@ -20,10 +20,10 @@ _FLATTEST = -0.01  # V; a flat or rising open-circuit curve has no stable linear
 
 @dataclass(frozen=True, kw_only=True)
 class LinearCell:
-    temperature: float
     negative: LinearElectrode
     positive: LinearElectrode
     separator_resistance: float
+    contact_resistance: float
     conduction_slowness: float  # over that at the reference temperature
     diffusion_slowness: float
     nernst: float  # ∂(β ln c)/∂c
@@ -74,17 +74,19 @@ class Lineariser:
                     each.at_rest = values
 
     def at(self, soc: float, temperature: float, negative_path: float = 1.0) -> LinearCell:
-        cell, electrolyte = self._cell, self._cell.electrolyte
+        cell, electrolyte, contact = self._cell, self._cell.electrolyte, self._cell.contact
         conduction = self._slowness(
             electrolyte.conductivity_activation_energy, electrolyte.conductivity_factor, temperature
         )
         resistivity = conduction / electrolyte.conductivity(np.array([electrolyte.initial_concentration]))[0]
         anions = 1 - electrolyte.transference_number
         return LinearCell(
-            temperature=temperature,
             negative=self._electrode("negative", soc, temperature, resistivity * negative_path),
             positive=self._electrode("positive", soc, temperature, resistivity),
             separator_resistance=resistivity * _path(cell.separator),
+            contact_resistance=contact.resistance / self._arrhenius(contact.activation_energy, temperature)
+            if contact
+            else 0.0,
             conduction_slowness=conduction,
             diffusion_slowness=self._slowness(
                 electrolyte.diffusivity_activation_energy, electrolyte.diffusivity_factor, temperature
@@ -92,12 +94,12 @@ class Lineariser:
             nernst=2 * anions * GAS_CONSTANT * temperature / (FARADAY * electrolyte.initial_concentration),
         )
 
-    def arrhenius(self, energy: float, temperature: float) -> float:
+    def _arrhenius(self, energy: float, temperature: float) -> float:
         return math.exp(energy / GAS_CONSTANT * (1 / self._cell.reference_temperature - 1 / temperature))
 
     def _slowness(self, energy: float, factor: Curve | None, temperature: float) -> float:
         further = 1.0 if factor is None else float(factor(np.array([temperature]))[0])
-        return 1 / (self.arrhenius(energy, temperature) * (further if further > 0 else 1.0))
+        return 1 / (self._arrhenius(energy, temperature) * (further if further > 0 else 1.0))
 
     def _electrode(self, name: str, soc: float, temperature: float, resistivity: float) -> LinearElectrode:
         cell, electrode, sampled = self._cell, getattr(self._cell, name), self._sampled[name]
@@ -106,9 +108,12 @@ class Lineariser:
             self._material(name, each, float(_at(each.at_rest, mean)), temperature) for each in sampled
         )
         area = electrode.thickness * sum(each.surface_area_density for each in electrode.materials)
+        stress = (
+            cell.stress.potential_coefficient * getattr(cell.stress, f"{name}_stress") if cell.stress else 0.0
+        )
         sei = cell.sei if name == "negative" else None
         return LinearElectrode(
-            ocp=float(self._ocp(sampled[0], materials[0].stoichiometry, temperature)),
+            ocp=float(self._ocp(sampled[0], materials[0].stoichiometry, temperature)) + stress,
             materials=materials,
             film_resistance=sei.initial_thickness / (sei.conductivity * area) if sei else 0.0,
             ionic_resistance=resistivity * _path(electrode),
@@ -127,11 +132,11 @@ class Lineariser:
         # The reach shrinks near either end, where the curves are steep.
         near = theta + _REACH * min(1.0, 10 * theta, 10 * (1 - theta))
         low, high = self._ocp(sampled, near[[0, -1]], temperature)
-        speed = self.arrhenius(material.diffusivity_activation_energy, temperature)
+        speed = self._arrhenius(material.diffusivity_activation_energy, temperature)
         rate = (
             material.rate_constant
             * _at(sampled.rate_factor, theta)
-            * self.arrhenius(material.rate_activation_energy, temperature)
+            * self._arrhenius(material.rate_activation_energy, temperature)
         )
         exchange = (
             FARADAY

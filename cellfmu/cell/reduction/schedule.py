@@ -2,6 +2,7 @@
 
 import math
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from cellfmu.cell.reduction.realisation import FREQUENCIES, lag_gains, lag_rates
 TEMPERATURES = COLDEST_NODE + NODE_SPACING * np.arange(8)
 
 _LONGEST_PATH = 256.0  # of the negative's ions as it dries, over the fresh one
+_LONGEST_LEVELLING = 1000.0  # s; on a plateau the cell has left its operating point long before
 _TYPICAL_SLOPE = 0.5  # V; weighs a surface's stoichiometry against the potentials
 
 
@@ -34,23 +36,39 @@ def grouped_schedule(cell: Cell) -> Array:
 
 
 def horizon(point: LinearCell, modes: SaltModes) -> float:
-    """Seconds in which the particles and the salt settle."""
+    """Seconds in which the particles, the salt and the reaction settle."""
     particles = max(each.diffusion_time for each in point.materials) / SLOWEST_RATE
-    return 8 * max(particles, point.diffusion_slowness / modes.rates[0])
+    levelling = min(max(point.negative.levelling_time, point.positive.levelling_time), _LONGEST_LEVELLING)
+    return 8 * max(particles, levelling, point.diffusion_slowness / modes.rates[0])
 
 
-def realise(point: LinearCell, modes: SaltModes) -> Array:
-    """A row of the DRA's schedule. The sampling period is one second."""
-    s, span = FREQUENCIES, horizon(point, modes)
-    salt, potentials = point.concentrations(s, modes), np.column_stack(point.potentials(s))
+def _responses(point: LinearCell, modes: SaltModes) -> tuple[Any, Any, Any]:
+    """Of the concentrations, the two potentials, and each material's surface."""
+    s = FREQUENCIES
     leads = np.column_stack([each.lead(s) for each in point.materials])
+    return point.concentrations(s, modes), np.column_stack(point.potentials(s)), leads
+
+
+def _rates(point: LinearCell, span: float, salt: Any, potentials: Any, leads: Any) -> Array:
+    """Each output counts by what it does to the voltage."""
     charges = [side.charge for side in (point.negative, point.positive) for _ in side.materials]
     in_volts = [
         salt * point.nernst / math.sqrt(ELECTRODE_POINTS),
         potentials,
         leads * _TYPICAL_SLOPE / charges,
     ]
-    rates = lag_rates(np.hstack(in_volts), span, MODES)
+    return lag_rates(np.hstack(in_volts), span, MODES)
+
+
+def poles(point: LinearCell, modes: SaltModes) -> Array:
+    """As rates of decay, in 1/s."""
+    return _rates(point, horizon(point, modes), *_responses(point, modes))
+
+
+def realise(point: LinearCell, modes: SaltModes) -> Array:
+    """A row of the DRA's schedule. The sampling period is one second."""
+    span, (salt, potentials, leads) = horizon(point, modes), _responses(point, modes)
+    rates = _rates(point, span, salt, potentials, leads)
     speeds = np.array([each.speed for each in point.materials])
     return np.concatenate(
         [

@@ -11,8 +11,8 @@ from cellfmu.cell.physics.surfaces import surface_line
 from cellfmu.cell.physics.work import Cell, Condition, Reaction
 from numba_lanes import Lanes, as_lanes, kernel, log, look_up, maximum, select
 
-_FLOOR = 0.02  # of the initial concentration
-_RUNAWAY = 50.0  # V at 1C, for each point with no salt
+_FLOOR = 0.03  # of the initial concentration
+_RUNAWAY = 5.0  # V at 1C, for each point with no salt
 
 
 @kernel

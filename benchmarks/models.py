@@ -1,0 +1,85 @@
+"""Each reduced model beside the DFN: its error by cell and current, and its cost."""
+
+import time
+
+import numpy as np
+
+from benchmarks.harness import Host, Row, Settings, duration
+from benchmarks.pack_step import drive_cycle_currents
+from cellfmu import Battery
+from cellfmu.battery.design import PackDesign
+from cellfmu.battery.variables import SLOTS
+from cellfmu.cell.curves import Array
+from cellfmu.cell.library import load_cell
+from cellfmu.cell.models import MODELS
+from cellfmu.cell.parameters import Cell
+from cellfmu.fmi.build import build_fmu
+from cellfmu.fmi.platforms import host_platform
+
+TARGET = 5  # for spm
+_CELLS = ("lg_m50", "zhao2018")
+_RATES = (0.2, 1.0, 2.0)
+_SAMPLES = 280  # of 10 s at 1C
+
+
+def _voltages(cell: Cell, model: str, soc: float, step: float, currents: Array) -> Array:
+    """Until a limit is met."""
+    battery, voltages = Battery(cell, model=model, initial_soc=soc, upper_temperature_limit=373.15), []
+    for current in currents:
+        battery.step(step, current=current)
+        if battery.status:
+            break
+        voltages.append(battery.voltage)
+    return np.array(voltages)
+
+
+def _errors(cell: Cell) -> dict[str, list[str]]:
+    """Millivolts RMS for each rate and the drive cycle, over the part that both models complete."""
+    runs = [(0.95, 10 / rate, np.full(_SAMPLES, rate * cell.nominal_capacity_ah)) for rate in _RATES]
+    errors: dict[str, list[str]] = {model: [] for model in MODELS}
+    for run in (*runs, (0.6, 1.0, drive_cycle_currents(cell))):
+        full = _voltages(cell, "dfn", *run)
+        for model, column in errors.items():
+            ours = _voltages(cell, model, *run)[: len(full)]
+            error = 1e3 * np.sqrt(np.mean((ours - full[: len(ours)]) ** 2))
+            stopped = f" (stops at {len(ours) / len(full):.0%})" if len(ours) < 0.97 * len(full) else ""
+            column.append(f"{error:.{1 if error < 10 else 0}f}{stopped}")
+    return errors
+
+
+def _costs(settings: Settings) -> dict[str, float]:
+    """Seconds per cell-step. The models take turns, and the least of each counts."""
+    cell = load_cell("lg_m50")
+    currents = (4 * drive_cycle_currents(cell)[: 60 if settings.quick else None]).tolist()
+    hosts, least = {}, dict.fromkeys(MODELS, np.inf)
+    for model in MODELS:
+        design = PackDesign(cell=cell, model=model, series=96, parallel=4, parameters={"initial_soc": 0.7})
+        hosts[model] = Host(build_fmu(design, settings.folder / f"{model}.fmu", platforms=[host_platform()]))
+    inputs = [SLOTS["current"]]
+    for _ in range(2 if settings.quick else 9):
+        for model, host in hosts.items():
+            with host.instance() as fmu:
+                start = time.process_time()
+                for second, current in enumerate(currents):
+                    fmu.setReal(inputs, [current])
+                    fmu.doStep(second, 1.0)
+                least[model] = min(least[model], time.process_time() - start)
+    return {model: seconds / (len(currents) * design.cell_count) for model, seconds in least.items()}
+
+
+def run(settings: Settings) -> list[Row]:
+    costs, errors = _costs(settings), {name: _errors(load_cell(name)) for name in _CELLS}
+    loads = ", ".join([*(f"{rate:g}C" for rate in _RATES), "US06"])
+    return [
+        Row(
+            work=f"`{model}` from `dfn` in mV RMS at {loads}: "
+            + "; ".join(f"{name} {', '.join(errors[name][model])}" for name in _CELLS),
+            ours=duration(costs[model]),
+            peer=f"`dfn`: {duration(costs['dfn'])}",
+            result=f"{costs['dfn'] / costs[model]:.1f} times faster",
+            target=f"{TARGET} times" if model == "spm" else "",
+            met=model != "spm" or costs["dfn"] / costs[model] >= TARGET,
+        )
+        for model in MODELS
+        if model != "dfn"
+    ]
