@@ -110,7 +110,9 @@ def inside_of(
 def _at_points(cell: Cell, means: Inside, salt: Array, resistance_factor: float) -> Inside:
     """Spread each electrode's means over the points at which the model knows the electrolyte."""
     counts, electrolyte = [ELECTRODE_POINTS, 1, ELECTRODE_POINTS], cell.electrolyte
-    rows = {name: np.repeat(values, counts) for name, values in vars(means).items() if np.ndim(values)}
+    rows: dict[str, Any] = {
+        name: np.repeat(values, counts) for name, values in vars(means).items() if np.ndim(values)
+    }
     layers = [getattr(cell, name) for name in rows["layer"]]
     rows["width"] = width = rows["width"] / np.repeat(counts, counts)
     rows["position"] = np.cumsum(width) - width / 2
