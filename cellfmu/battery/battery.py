@@ -7,14 +7,13 @@ from cellfmu.battery.design import PackDesign
 from cellfmu.battery.inside import read_inside
 from cellfmu.battery.instance import Instance
 from cellfmu.battery.model import Model, assemble
-from cellfmu.battery.variables import CELL_VARIABLES, INPUTS, LONGEST_STEP, VARIABLES, Variable
+from cellfmu.battery.variables import CELL_VARIABLES, INPUTS, LONGEST_STEP, Variable
 from cellfmu.cell.library import load_cell
 from cellfmu.cell.parameters import Cell
 from cellfmu.cell.profiles import Inside
 from cellfmu.errors import InputError, suggestion
 
 _INPUTS = {variable.name: variable for variable in INPUTS}
-_KINDS = {variable.name: variable.kind for variable in VARIABLES}
 _CELL_QUANTITIES = {variable.name: index for index, variable in enumerate(CELL_VARIABLES)}
 _DURATION = Variable("duration", "input", "s", "Length of a step", None, 0.0, LONGEST_STEP)
 
@@ -27,7 +26,7 @@ class Battery:
     `copy.deepcopy` makes an independent battery.
     """
 
-    __slots__ = ("_instance", "_model", "_time")
+    __slots__ = ("_instance", "_model", "_time", "_variables")
 
     def __init__(
         self,
@@ -56,7 +55,8 @@ class Battery:
         return battery
 
     def _start(self, model: Model, inputs: dict[str, float]) -> None:
-        values = model.design.start_values() | _checked(inputs)
+        self._variables = {variable.name: variable for variable in model.design.variables}
+        values = model.design.start_values() | self._checked(inputs)
         self._model, self._time = model, 0.0
         self._instance = Instance(model.constants, model.state_size, model.scratch_size, values)
 
@@ -68,7 +68,7 @@ class Battery:
     def step(self, duration: float, **inputs: float) -> None:
         """Advance by `duration` seconds. An input holds until it is given again."""
         duration = _DURATION.checked(duration)
-        for name, value in _checked(inputs).items():
+        for name, value in self._checked(inputs).items():
             self._instance[name] = value
         if duration > 0:
             self._instance.step(duration)
@@ -81,17 +81,22 @@ class Battery:
         return read_inside(design.cell, self._model.constants, self._instance.state, int(index))
 
     def __getattr__(self, name: str) -> Any:
-        if name in _KINDS:
-            return _KINDS[name](self._instance[name])
+        if name.startswith("_"):  # a copy asks before it has its slots
+            raise AttributeError(name)
+        if name in self._variables:
+            return self._variables[name].kind(self._instance[name])
         if name in _CELL_QUANTITIES:
             return self._instance.cell_values(_CELL_QUANTITIES[name], self._model.design.cell_count)
-        raise AttributeError(f"a Battery has no '{name}'; {suggestion(name, [*_KINDS, *_CELL_QUANTITIES])}")
+        raise AttributeError(
+            f"a Battery has no '{name}'; {suggestion(name, [*self._variables, *_CELL_QUANTITIES])}"
+        )
 
     def __dir__(self) -> list[str]:
-        return [*super().__dir__(), *_KINDS, *_CELL_QUANTITIES]
+        return [*super().__dir__(), *self._variables, *_CELL_QUANTITIES]
 
-
-def _checked(inputs: dict[str, float]) -> dict[str, float]:
-    for name in inputs.keys() - _INPUTS.keys():
-        raise InputError(f"unknown input '{name}'; {suggestion(name, _INPUTS)}")
-    return {name: _INPUTS[name].checked(value) for name, value in inputs.items()}
+    def _checked(self, inputs: dict[str, float]) -> dict[str, float]:
+        for name in inputs:
+            if name not in self._variables or self._variables[name].causality != "input":
+                known = [each.name for each in self._variables.values() if each.causality == "input"]
+                raise InputError(f"unknown input '{name}'; {suggestion(name, known)}")
+        return {name: self._variables[name].checked(value) for name, value in inputs.items()}

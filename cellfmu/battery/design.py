@@ -4,12 +4,22 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
-from cellfmu.battery.variables import ORDERED_PARAMETERS, PARAMETERS
+from cellfmu.battery.layout import CellValues, Cooling, Layout
+from cellfmu.battery.variables import (
+    MOST_PORTS,
+    ORDERED_PARAMETERS,
+    PARAMETERS,
+    PORT_VARIABLES,
+    VARIABLES,
+    Variable,
+)
 from cellfmu.cell.models import check_model
 from cellfmu.cell.parameters import Cell
 from cellfmu.errors import InputError, suggestion
 
-MOST_CELLS = 100_000
+MOST_CELLS = 100_000  # that are simulated
+MOST_REAL_CELLS = 100_000_000
+_GROUPS_IN_A_MODULE = 12
 _CONNECTION_OHM_AMPERE_HOURS = 2.5e-3  # assumed: 0.5 mΩ for a 5 Ah cell, less for a larger one
 
 
@@ -23,23 +33,86 @@ class PackDesign:
         default_factory=dict
     )  # start values that differ from the defaults
     cell_variables: Literal["local", "output", "none"] = "local"  # how the FMU shows per-cell values
+    layout: Layout = field(default_factory=Layout)
+    cooling: Cooling = field(default_factory=Cooling)
+    cell_values: Mapping[int, CellValues] = field(default_factory=dict)  # by cell, counted from 0
 
     def __post_init__(self) -> None:
         for name, count in (("series", self.series), ("parallel", self.parallel)):
             if isinstance(count, bool) or not hasattr(count, "__index__") or count < 1:
                 raise InputError(f"{name} = {count!r} is not allowed; give a whole number, 1 or more")
-        if self.cell_count > MOST_CELLS:
-            raise InputError(
-                f"{self.series}s{self.parallel}p is {self.cell_count:,} cells and the limit is "
-                f"{MOST_CELLS:,}; lower series or parallel"
-            )
         check_model(self.model_name)
         if self.cell.models and self.model_name.removesuffix("_parabolic") not in self.cell.models:
             raise InputError(
                 f"the {self.model_name} model needs an 'Electrolyte' and a 'Separator', which the cell "
                 f"{self.cell.name} lacks; use --model {self.cell.models[0]}, or give a full parameter set"
             )
+        self._check_size()
+        self._check_layout()
         self.start_values()
+
+    def _check_size(self) -> None:
+        groups, group_size = self.simulated
+        for series, parallel, most in (
+            (groups, group_size, MOST_CELLS),
+            (self.series, self.parallel, MOST_REAL_CELLS),
+        ):
+            if (cells := int(series) * int(parallel)) > most:
+                raise InputError(
+                    f"{series}s{parallel}p is {cells:,} cells and the limit is {most:,}; lower series or "
+                    "parallel, or set simulated_series and simulated_parallel in [layout]"
+                )
+        if self.cell_count > MOST_CELLS and self.cell_variables != "none":
+            raise InputError(f'an FMU shows at most {MOST_CELLS:,} single cells; set cell_variables = "none"')
+        if self.cell_values and groups * group_size < self.cell_count:
+            raise InputError(
+                "faults and a cell_table need every cell simulated; "
+                "remove simulated_series and simulated_parallel"
+            )
+        for cell in self.cell_values:
+            if not 0 <= cell < self.cell_count:
+                raise InputError(f"cell {cell + 1} is not in this pack; give 1 to {self.cell_count}")
+
+    def _check_layout(self) -> None:
+        layout, thermal = self.layout, self.cell.thermal
+        if self.modules > self.series:
+            raise InputError(f"modules = {self.modules} is more than series; give at most {self.series}")
+        if layout.module_ports and self.modules > (most := min(MOST_PORTS, self.simulated[0])):
+            raise InputError(
+                f"module_ports serves at most {most} modules here, not {self.modules}; lower modules"
+            )
+        if (layout.neighbour_conductance or 0.0) > self.largest_neighbour_conductance:
+            raise InputError(
+                f"neighbour_conductance = {layout.neighbour_conductance:g} would even out these cells within "
+                f"a second; give at most {self.largest_neighbour_conductance:g} W/K"
+            )
+        if layout.core_conduction and None in (thermal.conductivity, thermal.thickness):
+            raise InputError(
+                "core_conduction needs the cell's conductivity and thickness; give both in [thermal]"
+            )
+
+    @property
+    def simulated(self) -> tuple[int, int]:
+        """How many groups are simulated, and how many cells of each."""
+        series, parallel = int(self.series), int(self.parallel)
+        groups, group_size = (
+            self.layout.simulated_series or series,
+            self.layout.simulated_parallel or parallel,
+        )
+        return min(groups, series), min(group_size, parallel)
+
+    @property
+    def modules(self) -> int:
+        return self.layout.modules or -(-int(self.series) // _GROUPS_IN_A_MODULE)
+
+    @property
+    def largest_neighbour_conductance(self) -> float:
+        return self.cell.thermal.heat_capacity / 4
+
+    @property
+    def variables(self) -> tuple[Variable, ...]:
+        """In the order of the kernel's state."""
+        return VARIABLES + PORT_VARIABLES[: 2 * self.modules if self.layout.module_ports else 0]
 
     @property
     def model_name(self) -> str:

@@ -1,6 +1,7 @@
 """Find one cell in a pack's state."""
 
 from cellfmu.battery.kernel import memory
+from cellfmu.battery.kernel.cell_values import simulated_cell
 from cellfmu.cell.curves import Array
 from cellfmu.cell.parameters import Cell
 from cellfmu.cell.profiles import Inside, inside_of
@@ -15,7 +16,9 @@ def read_inside(cell: Cell, constants_block: Array, state: Array, index: int) ->
 
 def find_cell(constants_block: Array, state: Array, index: int) -> tuple[StoredCell, float, float, float]:
     """Its state, its temperature, and its factors of size and resistance."""
-    constants, (batch, lane) = view(memory.Constants, constants_block), divmod(index, WIDTH)
+    constants = view(memory.Constants, constants_block)
+    index = int(simulated_cell(constants, index))
+    batch, lane = divmod(index, WIDTH)
     live = view(memory.Header, state).clock.live_copy
     start = int(constants.batches_offset + (live * constants.batches + batch) * constants.batch_size)
     stored = StoredCell(constants.cell, state[start + fields_of(memory.Batch)["cell"].offset :], lane)

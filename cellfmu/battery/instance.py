@@ -4,9 +4,11 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from cellfmu.battery.variables import INPUTS, SLOTS
+from cellfmu.battery.variables import INPUTS, PORT_VARIABLES, VARIABLES
 from cellfmu.cell.curves import Array
 from cellfmu.native.library import host_library
+
+_SLOTS = {variable.name: slot for slot, variable in enumerate(VARIABLES + PORT_VARIABLES)}
 
 
 def _aligned_zeros(size: int) -> Array:
@@ -31,10 +33,10 @@ class Instance:
         self.initialize()
 
     def __getitem__(self, name: str) -> float:
-        return self.state.item(SLOTS[name])
+        return self.state.item(_SLOTS[name])
 
     def __setitem__(self, name: str, value: float) -> None:
-        self.state[SLOTS[name]] = value
+        self.state[_SLOTS[name]] = value
 
     def __reduce__(self) -> tuple[object, ...]:
         """A copy gets memory of its own."""
@@ -53,7 +55,7 @@ class Instance:
 
 def _restored(constants: Array, state: Array, scratch_size: int) -> Instance:
     instance = Instance(
-        constants, len(state), scratch_size, {name: state[slot] for name, slot in SLOTS.items()}
+        constants, len(state), scratch_size, {name: state[slot] for name, slot in _SLOTS.items()}
     )
     instance.state[:] = state
     return instance

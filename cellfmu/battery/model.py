@@ -2,9 +2,9 @@
 
 import math
 from dataclasses import dataclass, replace
+from typing import Any
 
-import numpy as np
-
+from cellfmu.battery.constants import pack_constants, padded
 from cellfmu.battery.design import PackDesign
 from cellfmu.battery.instance import Instance
 from cellfmu.battery.kernel import memory
@@ -13,6 +13,8 @@ from cellfmu.cell.discretise import Mesh, discretise
 from cellfmu.cell.parameters import Cell
 from cellfmu.cell.physics.state import CellState
 from numba_lanes import WIDTH, size_of, view
+from pack.slab import Profile
+from pack.thermal import Response
 
 DEFAULT_MESH = Mesh()
 
@@ -50,27 +52,33 @@ def dc_resistance(cell: Cell, mesh: Mesh = DEFAULT_MESH, model_name: str | None 
 
 
 def _assemble(design: PackDesign, mesh: Mesh, resistance: float) -> Model:
-    block = np.zeros(size_of(memory.Constants))
+    block = pack_constants(design)
     constants = view(memory.Constants, block)
     discretise(design.cell, mesh, constants.cell, design.model_name)
     constants.cell.dc_resistance = resistance
-    constants.heat_capacity = design.cell.thermal.heat_capacity
-    constants.surface_area = design.cell.thermal.surface_area
-    constants.lane_index = np.arange(WIDTH)
-
-    constants.series, constants.parallel, constants.cells = design.series, design.parallel, design.cell_count
-    constants.batches = batches = -(-design.cell_count // WIDTH)
-    constants.chunk_cells = chunk = min(math.lcm(design.parallel, WIDTH), batches * WIDTH)
     constants.batch_size = size_of(memory.Batch) - size_of(CellState) + constants.cell.state_size
-    constants.factors_offset = size_of(memory.Header) + -size_of(memory.Header) % WIDTH
+    constants.state_size = state_size = _lay_out_state(constants)
+    return Model(design, block, state_size, _lay_out_scratch(constants))
+
+
+def _lay_out_state(constants: Any) -> int:
+    batches, thermal = constants.batches, constants.thermal
+    constants.factors_offset = padded(size_of(memory.Header))
     constants.batches_offset = constants.factors_offset + memory.FACTOR_COLUMNS * batches * WIDTH
-    constants.state_size = constants.batches_offset + 2 * batches * constants.batch_size
+    thermal.profiles_offset = constants.batches_offset + 2 * batches * constants.batch_size
+    return int(thermal.profiles_offset + (2 * batches * size_of(Profile) if thermal.slab_resistance else 0))
+
+
+def _lay_out_scratch(constants: Any) -> int:
+    thermal, column, margin = constants.thermal, constants.batches * WIDTH, padded(constants.thermal.row)
+    constants.chunk_cells = chunk = min(math.lcm(int(constants.group_size), WIDTH), column)
     constants.branches_offset = size_of(memory.Battery)
     constants.cells_offset = constants.branches_offset + memory.BRANCH_COLUMNS * chunk
     constants.columns_offset = constants.cells_offset + chunk // WIDTH * constants.cell.work_size
-    constants.probe_offset = constants.columns_offset + memory.SPARE_COLUMNS * batches * WIDTH
-    constants.probe_groups = min(design.series, max(2, WIDTH // design.parallel))
-    probe_batches = -(-constants.probe_groups * design.parallel // WIDTH)
+    thermal.temperature_offset = constants.columns_offset + memory.SPARE_COLUMNS * column + margin
+    thermal.responses_offset = thermal.temperature_offset + column + margin
+    constants.probe_offset = thermal.responses_offset + constants.batches * size_of(Response)
+    constants.probe_groups = min(constants.groups, max(2, WIDTH // constants.group_size))
+    probe_batches = padded(constants.probe_groups * constants.group_size) // WIDTH
     per_batch = memory.FACTOR_COLUMNS * WIDTH + 2 * constants.batch_size
-    scratch_size = constants.probe_offset + constants.factors_offset + probe_batches * per_batch
-    return Model(design, block, int(constants.state_size), int(scratch_size))
+    return int(constants.probe_offset + constants.factors_offset + probe_batches * per_batch)

@@ -2,10 +2,13 @@
 
 import os
 import typing
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from cellfmu.battery.design import PackDesign
+from cellfmu.battery.faults import read_cell_table, with_faults
+from cellfmu.battery.layout import Cooling, Layout, from_table
 from cellfmu.battery.variables import INPUTS, PARAMETERS
 from cellfmu.cell.additions import PARTS, with_additions
 from cellfmu.cell.library import load_cell
@@ -18,7 +21,17 @@ FORMAT = 1
 EXAMPLE_CELL, EXAMPLE_SERIES, EXAMPLE_PARALLEL = "lg_m50", 96, 30
 
 _PARAMETER_NAMES = frozenset(parameter.name for parameter in PARAMETERS)
-_TOP_KEYS = _PARAMETER_NAMES | {"format", "cell", "model", "series", "parallel", "cell_variables"}
+_TOP_KEYS = _PARAMETER_NAMES | {
+    "format",
+    "cell",
+    "model",
+    "series",
+    "parallel",
+    "cell_variables",
+    "cell_table",
+}
+_PACK_TABLES: dict[str, type] = {"layout": Layout, "cooling": Cooling}
+_TABLES = PARTS | _PACK_TABLES
 
 
 def load_design(
@@ -46,14 +59,39 @@ def load_design(
         check_format(document.get("format", FORMAT), FORMAT)
         _check_keys(document)
         chosen = chosen or _cell(document.get("cell", EXAMPLE_CELL), path.parent)
-        layout = {
+        chosen_keys = {
             key: document[key] for key in ("series", "parallel", "model", "cell_variables") if key in document
         }
-        return PackDesign(
+        design = PackDesign(
             cell=with_additions(chosen, {name: document[name] for name in PARTS if name in document}),
             parameters={key: value for key, value in document.items() if key in _PARAMETER_NAMES},
-            **layout | counts,
+            **chosen_keys
+            | counts
+            | {name: _pack_table(name, document.get(name, {})) for name in _PACK_TABLES},
         )
+        return _with_single_cells(design, document, path.parent)
+
+
+def _with_single_cells(design: PackDesign, document: dict[str, Any], folder: Path) -> PackDesign:
+    if "cell_table" in document:
+        values, notes = read_cell_table(_table_path(document["cell_table"], folder), design)
+        design = replace(
+            design, cell=replace(design.cell, notes=design.cell.notes + notes), cell_values=values
+        )
+    return replace(design, cell_values=with_faults(design, document.get("fault", [])))
+
+
+def _pack_table(name: str, table: object) -> Any:
+    if not isinstance(table, dict):
+        raise InputError(f"{name} = {shown(table)} is not allowed; give a table, [{name}]")
+    with located(f"[{name}]"):
+        return from_table(_PACK_TABLES[name], table)
+
+
+def _table_path(name: object, folder: Path) -> Path:
+    if not isinstance(name, str) or not name.strip() or "\0" in name:
+        raise InputError(f"cell_table = {shown(name)} is not allowed; give a file's path in quotes")
+    return folder / name.replace("\\", "/")
 
 
 def _cell(name: Any, folder: Path) -> Cell:
@@ -63,9 +101,11 @@ def _cell(name: Any, folder: Path) -> Cell:
 
 def _check_keys(document: dict[str, Any]) -> None:
     for key, value in document.items():
+        if key == "fault":
+            continue
         if isinstance(value, dict):
             _check_table(key, value)
-        elif key not in _TOP_KEYS and key not in PARTS:
+        elif key not in _TOP_KEYS and key not in _TABLES:
             raise InputError(_unknown_key(key))
     choices = typing.get_args(field_types(PackDesign)["cell_variables"])
     if (choice := document.get("cell_variables", choices[0])) not in choices:
@@ -75,14 +115,14 @@ def _check_keys(document: dict[str, Any]) -> None:
 
 
 def _check_table(name: str, table: dict[str, Any]) -> None:
-    own = field_types(PARTS[name]) if name in PARTS else {}
+    own = field_types(_TABLES[name]) if name in _TABLES else {}
     for key in table:
         if key in _TOP_KEYS and key not in own:
             raise InputError(f"'{key}' does not belong in [{name}]; move it to the top, above every [table]")
     if name in _TOP_KEYS:
         raise InputError(f"{name} is not a table; write {name} = ... at the top, above every [table]")
-    if name not in PARTS:
-        raise InputError(f"unknown table [{name[:80]}]; {suggestion(name[:80].lower(), PARTS)}")
+    if name not in _TABLES:
+        raise InputError(f"unknown table [{name[:80]}]; {suggestion(name[:80].lower(), [*_TABLES, 'fault'])}")
 
 
 def _unknown_key(key: str) -> str:
@@ -90,4 +130,7 @@ def _unknown_key(key: str) -> str:
         return f"'{key}' is an input of the FMU, which the host sets as it runs; remove it from the pack file"
     if homes := [f"[{name}]" for name, kind in PARTS.items() if key in field_types(kind)]:
         return f"'{key}' is a value of the cell; put it under {' or '.join(homes)}"
-    return f"unknown key '{key[:80]}'; {suggestion(key[:80].lower(), _TOP_KEYS | PARTS.keys())}"
+    for name, kind in _PACK_TABLES.items():
+        if key in field_types(kind):
+            return f"'{key}' does not belong at the top; put it under [{name}]"
+    return f"unknown key '{key[:80]}'; {suggestion(key[:80].lower(), _TOP_KEYS | {*_TABLES, 'fault'})}"

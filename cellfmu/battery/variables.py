@@ -95,6 +95,11 @@ INPUTS = (
     ),
     Variable("power_demand", "input", "W", "Demanded power in mode 1, discharge positive", 0.0, -1e12, 1e12),
     Variable("voltage_demand", "input", "V", "Demanded pack voltage in mode 2", 0.0, 0.0, 1e8),
+    Variable(
+        "coolant_inlet_temperature", "input", "K", "Coolant entering the pack", 298.15, _COLDEST, _HOTTEST
+    ),
+    Variable("coolant_mass_flow", "input", "kg/s", "Coolant through the whole pack", 0.0, 0.0, 1e6),
+    Variable("external_heat", "input", "W", "Heat into the cells, spread evenly", 0.0, -1e9, 1e9),
 )
 
 PARAMETERS = (
@@ -135,15 +140,24 @@ PARAMETERS = (
         10.0,
     ),
     Variable(
+        "busbar_resistance",
+        "parameter",
+        "Ohm",
+        "Both rails of a parallel group, from one cell to the next",
+        0.0,
+        0.0,
+        1.0,
+    ),
+    Variable(
         "heat_transfer_coefficient",
         "parameter",
         "W/(m2.K)",
-        "Convection from cell to ambient",
+        "Convection from exposed surface to ambient",
         None,
         0.0,
         1e6,
     ),
-    Variable("emissivity", "parameter", "1", "Radiation from cell to ambient", None, 0.0, 1.0),
+    Variable("emissivity", "parameter", "1", "Radiation from exposed surface to ambient", None, 0.0, 1.0),
     Variable("isothermal", "parameter", "1", "Hold the cells at ambient_temperature", False, kind=bool),
     Variable(
         "aging_factor", "parameter", "1", "Multiplies every aging rate; 0 turns aging off", 1.0, 0.0, 1e6
@@ -251,6 +265,12 @@ OUTPUTS = (
         "Heat made in the cells and their connections, mean over the last step",
     ),
     Variable("heat_to_ambient", "output", "W", "Heat lost to the ambient, mean over the last step"),
+    Variable("heat_to_coolant", "output", "W", "Heat given to the coolant, mean over the last step"),
+    Variable("coolant_outlet_temperature", "output", "K", "Coolant leaving the pack, mixed"),
+    Variable("core_temperature_max", "output", "K", "Hottest core; temperature_max without core_conduction"),
+    Variable(
+        "surface_temperature_max", "output", "K", "Hottest surface; temperature_max without core_conduction"
+    ),
     Variable("discharge_current_limit", "output", "A", "Discharge current that the pack can hold for 10 s"),
     Variable(
         "charge_current_limit", "output", "A", "Charge current, positive, that the pack can hold for 10 s"
@@ -261,6 +281,19 @@ OUTPUTS = (
 )
 
 VARIABLES = INPUTS + PARAMETERS + OUTPUTS
+
+# These follow VARIABLES in the state. A pack with module ports shows the two of each of its modules.
+MOST_PORTS = 64
+PORT_VARIABLES = tuple(
+    variable
+    for module in range(1, MOST_PORTS + 1)
+    for variable in (
+        Variable(
+            f"module_heat_{module}", "input", "W", f"Heat into the cells of module {module}", 0.0, -1e9, 1e9
+        ),
+        Variable(f"module_temperature_{module}", "output", "K", f"Mean cell temperature of module {module}"),
+    )
+)
 
 # One of each for every cell, read with the kernel's `cell_value` by their position here.
 CELL_VARIABLES = (

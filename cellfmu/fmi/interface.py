@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from cellfmu.battery.design import PackDesign
-from cellfmu.battery.variables import CELL_VARIABLES, VARIABLES, Variable
+from cellfmu.battery.variables import CELL_VARIABLES, Variable
 
 TYPE_NAMES = {float: "Real", int: "Integer", bool: "Boolean"}
 
@@ -23,12 +23,14 @@ def topology(design: PackDesign) -> str:
 def pack_variables(design: PackDesign) -> list[Variable]:
     """The table with this pack's start values. A variable's position is its value reference."""
     starts = design.start_values()
-    return [replace(variable, start=starts.get(variable.name, variable.start)) for variable in VARIABLES]
+    return [
+        replace(variable, start=starts.get(variable.name, variable.start)) for variable in design.variables
+    ]
 
 
 def cell_variable_blocks(design: PackDesign) -> Iterator[tuple[Variable, range]]:
     """Each per-cell quantity that the FMU shows, with the value references of cells 1, 2, ..."""
     if design.cell_variables != "none":
         for position, variable in enumerate(CELL_VARIABLES):
-            first = len(VARIABLES) + position * design.cell_count
+            first = len(design.variables) + position * design.cell_count
             yield replace(variable, causality=design.cell_variables), range(first, first + design.cell_count)

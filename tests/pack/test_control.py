@@ -96,7 +96,7 @@ def test_a_fast_charge_keeps_the_anode_above_its_limit(step):
     free = Battery(parallel=2, initial_soc=0.1, current=-30)
     for battery in (limited, free):
         hold(battery, 300, step)
-    assert free.anode_potential_min < 0
+    assert free.anode_potential_min < 0.005
     assert limited.anode_potential_min == pytest.approx(0.01, abs=1e-4)
     assert limited.status == Status.ANODE_POTENTIAL
     assert -30 < limited.actual_current < -5

@@ -4,6 +4,7 @@ import copy
 
 import numpy as np
 import pytest
+from packs import pack
 
 from cellfmu import Battery
 from cellfmu.battery.variables import Status
@@ -83,3 +84,25 @@ def test_the_limits_leave_the_simulation_as_it_is():
         second.step(7, current=current)
     assert first.cell_voltage.tolist() == second.cell_voltage.tolist()
     assert first.discharge_current_limit == 0 < second.discharge_current_limit
+
+
+@pytest.mark.parametrize(
+    "fault",
+    [
+        {"capacity_factor": 0.5},
+        {"resistance_factor": 4},
+        {"weld_resistance": 0.05},
+        {"open": True},
+        {"initial_soc": 0.05},
+        {"initial_soc": 0.99},
+    ],
+    ids=str,
+)
+@pytest.mark.parametrize("parallel", [1, 4])
+def test_the_limits_find_the_one_bad_cell(fault, parallel):
+    if fault.get("open") and parallel == 1:
+        fault = {"leak_resistance": 10}
+    battery = pack(20, parallel, cells={13: fault}, initial_soc=0.5, busbar_resistance=2e-4)
+    for step in (1, 60, 3600):
+        battery.step(step, current=0.02 * parallel)
+        assert_true_to_five_percent(battery)

@@ -3,8 +3,9 @@
 from cellfmu.battery.kernel.balancing import plan_balancing
 from cellfmu.battery.kernel.control import CURRENT, POWER, VOLTAGE, copy_demand, is_unchanged
 from cellfmu.battery.kernel.demand import meet_demand
+from cellfmu.battery.kernel.heat import clear_host_heat, connect_network, exchange_heat
 from cellfmu.battery.kernel.limits import ANODE_POTENTIAL, ON_TARGET, PEAK_POWER, PHYSICAL_LIMIT, STATUS_BITS
-from cellfmu.battery.kernel.memory import Battery
+from cellfmu.battery.kernel.memory import Battery, Variables
 from cellfmu.battery.kernel.outlook import remember_current
 from cellfmu.battery.kernel.outputs import record_trial
 from numba_lanes import clamp, kernel, lane_max, lane_sum, sqrt
@@ -27,13 +28,13 @@ def _follows_trend(battery: Battery, is_long: bool) -> bool:
 
 
 @kernel
-def _step_error(battery: Battery) -> float:
-    limit, error = battery.trial.limit, lane_max(battery.trial.tally.error)
+def _step_error(battery: Battery, warming: float) -> float:
+    limit, error = battery.trial.limit, max(lane_max(battery.trial.tally.error), warming)
     # Where a potential is held, an error in it becomes one in charge.
     if limit == ANODE_POTENTIAL:
         error *= 16.0
     elif limit:
-        error *= 3.0 if battery.demand.mode == VOLTAGE else 2.0
+        error *= 8.0 if battery.demand.mode == VOLTAGE else 2.0
     # Close in on the instant at which a limit begins or ends.
     return error if limit == battery.clock.limit else max(error, 9.0)
 
@@ -61,12 +62,13 @@ def _try_until_accurate(battery: Battery, remaining: float) -> bool:
             else:
                 clock.next_duration = 0.25 * duration
             continue
+        warming = exchange_heat(battery)
         if trial.limit == PEAK_POWER:
             clock.next_duration = _PEAK_STEP
             if duration < _PEAK_STEP * 1.5:
                 return True
             continue
-        error = max(_step_error(battery), bleeding * bleeding)
+        error = max(_step_error(battery, warming), bleeding * bleeding)
         fitting = duration * clamp(0.8 / sqrt(error + 1e-9), 0.2, 2.0)
         if error <= 1.0:
             fitting = max(fitting, clock.next_duration if fitting >= 1.99 * duration else 0.0)
@@ -93,6 +95,23 @@ def _mean_power(battery: Battery, mean_current: float, span: float) -> float:
 
 
 @kernel
+def clear_means(variables: Variables) -> None:
+    variables.actual_current = variables.power = variables.balancing_power = 0.0
+    variables.heat_generation = variables.heat_to_ambient = variables.heat_to_coolant = 0.0
+
+
+@kernel
+def _add_to_means(battery: Battery, current: float, span: float) -> None:
+    variables, trial, weight = battery.variables, battery.trial, battery.constants.weight
+    part = trial.duration / span
+    variables.power += part * _mean_power(battery, current, span)
+    variables.balancing_power += part * weight * trial.balancing_power
+    variables.heat_generation += part * weight * lane_sum(trial.tally.heat)
+    variables.heat_to_ambient += weight * battery.network.to_ambient / span
+    variables.heat_to_coolant += weight * battery.network.to_coolant / span
+
+
+@kernel
 def _accept(battery: Battery, mean_current: float) -> None:
     clock, trial = battery.clock, battery.trial
     is_smooth = trial.limit == clock.limit and is_unchanged(battery)
@@ -113,7 +132,8 @@ def advance(battery: Battery, span: float) -> None:
     if _is_jump(battery):
         clock.next_duration = min(clock.next_duration, BASE_STEP)
     clock.advanced = 0.0
-    variables.power = variables.heat_generation = variables.heat_to_ambient = variables.balancing_power = 0.0
+    connect_network(battery)
+    clear_means(variables)
     remaining, charge, limits = span, 0.0, 0
     while remaining > 0.0:
         if not _try_until_accurate(battery, remaining):
@@ -121,14 +141,11 @@ def advance(battery: Battery, span: float) -> None:
             break
         current = trial.current + trial.memory * (clock.last_mean_current - trial.current)
         charge += current * trial.duration
-        part = trial.duration / span
-        variables.power += part * _mean_power(battery, current, span)
-        variables.heat_generation += part * lane_sum(trial.tally.heat)
-        variables.heat_to_ambient += part * lane_sum(trial.tally.heat_lost)
-        variables.balancing_power += part * trial.balancing_power
+        _add_to_means(battery, current, span)
         limits |= trial.limit if trial.limit or current == trial.current else clock.limit
         remaining -= trial.duration
         _accept(battery, current)
+    clear_host_heat(battery)
     clock.advanced = span if clock.advanced > 0.0 else 0.0
     is_as_demanded = limits == 0 and battery.demand.mode == CURRENT
     battery.point.mean_current = battery.demand.value if is_as_demanded else charge / span

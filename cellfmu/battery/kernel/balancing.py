@@ -11,30 +11,31 @@ _MOST_BLED = 2e-4  # of a group's capacity in one step, so that a resistor is sw
 def plan_balancing(battery: Battery) -> float:
     """Returns the most charge that a group loses by it, over what one step may take."""
     constants, variables, trial = battery.constants, battery.variables, battery.trial
-    battery.branches.is_bleeding = is_on = variables.balancing_resistance > 0.0
+    battery.branches.is_bleeding = is_on = variables.balancing_resistance > 0.0 and not constants.is_open
     trial.balancing_power = 0.0
     if not is_on:
         return 0.0
     room, voltage = spare_column(battery, 0), spare_column(battery, 1)
     for index in range(constants.batches):
         state = old_batch(battery, index).cell
-        area = constants.cell.plate_area * battery.capacity_factor[index]
+        area = constants.cell.plate_area * battery.capacity_factor[index] * battery.connected[index]
         lanes_at(room, 0)[index] = area * (state.capacity - state.charge)
-        lanes_at(voltage, 0)[index] = state.voltage
-    parallel, capacity = constants.parallel, battery.point.capacity
-    for group in range(constants.series):
-        total_room, total_voltage = 0.0, 0.0
+        lanes_at(voltage, 0)[index] = state.voltage * battery.connected[index]
+    parallel, abreast = constants.group_size, constants.parallel / constants.group_size
+    capacity = battery.point.capacity / abreast
+    for group in range(constants.groups):
+        total_room, highest = 0.0, 0.0
         for cell in range(group * parallel, (group + 1) * parallel):
             total_room += room[cell]
-            total_voltage += voltage[cell]
-        room[group], voltage[group] = total_room, total_voltage / parallel
+            highest = max(highest, voltage[cell])
+        room[group], voltage[group] = total_room, highest
     battery.branches.bleed = room
     largest, trial.balancing_power = bleed_currents(
         room,
         voltage,
-        constants.series,
+        constants.groups,
         variables.balancing_threshold * capacity,
-        variables.balancing_resistance,
+        variables.balancing_resistance * abreast,
         variables.lower_voltage_limit,
         trial.duration,
     )

@@ -2,7 +2,7 @@
 
 from cellfmu.battery.kernel.memory import Constants, Header, batch_in
 from cellfmu.battery.variables import CELL_VARIABLES
-from numba_lanes import WIDTH, Row, lane_sum, lanes_at, record_at, select
+from numba_lanes import WIDTH, Row, kernel, lane_sum, lanes_at, record_at, select
 
 _NAMES = [variable.name for variable in CELL_VARIABLES]
 _CURRENT, _VOLTAGE, _TEMPERATURE, _SOC = map(
@@ -10,9 +10,19 @@ _CURRENT, _VOLTAGE, _TEMPERATURE, _SOC = map(
 )
 
 
+@kernel
+def simulated_cell(constants: Constants, cell: int) -> int:
+    """The one that stands for a real cell."""
+    group = cell // constants.parallel * constants.groups // constants.series
+    return (
+        group * constants.group_size + cell % constants.parallel * constants.group_size // constants.parallel
+    )
+
+
 def cell_value(constants_block: Row[float], state: Row[float], quantity: int, cell: int) -> float:
     constants, header = record_at(Constants, constants_block, 0), record_at(Header, state, 0)
     clock, point = header.clock, header.point
+    cell = simulated_cell(constants, cell)
     batch = batch_in(constants, state, clock.live_copy, cell // WIDTH)
     mean_current = batch.carried * (1.0 / clock.advanced if clock.advanced > 0.0 else 0.0)
     if quantity == _CURRENT:

@@ -6,28 +6,66 @@ holds every batch twice. A step is tried from the live copy into the other, and 
 
 from typing import Annotated, Any
 
-from cellfmu.battery.variables import VARIABLES
+from cellfmu.battery.variables import MOST_PORTS, VARIABLES
 from cellfmu.cell.physics.aging import REPORTS
 from cellfmu.cell.physics.constants import CellModel
 from cellfmu.cell.physics.state import CellState
 from cellfmu.cell.physics.work import Cell
 from numba_lanes import POINTER, WIDTH, Lanes, Record, Row, floats_at, kernel, lanes_at, record_at
-from pack.cooling import Surroundings
+from pack.coolant import Duct
 from pack.sharing import Branches
+from pack.thermal import Network
 
 Variables: Any = type("Variables", (Record,), {"__annotations__": {v.name: v.kind for v in VARIABLES}})
 
 REPORT_COUNT = len(REPORTS)
-FACTOR_COLUMNS = 3
-BRANCH_COLUMNS = 4
+FACTOR_COLUMNS = 6
+BRANCH_COLUMNS = 6
 SPARE_COLUMNS = 3
 
 _FORESIGHT = 2.0  # K
 
 
+class ThermalLayout(Record):
+    heat_capacity: float
+    mean_exposure: float
+    slab_resistance: float
+    longest_sub_step: float
+    row: int
+    channels: int
+    ports: int
+    duct: Duct
+    exposure_offset: int  # in the constants
+    along_offset: int
+    across_offset: int
+    path_offset: int
+    ends_offset: int
+    modules_offset: int
+    profiles_offset: int  # in the state
+    temperature_offset: int  # in the scratch
+    responses_offset: int
+
+
+class Given(Record):
+    """What the user says of a batch's cells; negative where nothing."""
+
+    capacity_factor: Lanes
+    resistance_factor: Lanes
+    aging_factor: Lanes
+    initial_soc: Lanes
+    weld_resistance: Lanes
+    leak_conductance: Lanes
+    is_cut_off: Lanes
+
+
 class Constants(Record):
+    """Tables with an entry for each cell follow this record."""
+
     series: int
     parallel: int
+    groups: int  # that are simulated, like all counts below
+    group_size: int
+    weight: float  # real cells for each
     cells: int
     batches: int
     chunk_cells: int  # whole parallel groups in whole batches, which are solved together while in cache
@@ -40,8 +78,11 @@ class Constants(Record):
     columns_offset: int
     probe_offset: int
     probe_groups: int
-    heat_capacity: float
-    surface_area: float
+    given_offset: int  # in the constants; 0 if no cell is set apart
+    has_leaks: bool
+    is_open: bool  # a whole group is
+    crossing: float  # see `Branches`
+    thermal: ThermalLayout
     lane_index: Lanes
     cell: CellModel
 
@@ -52,8 +93,10 @@ class Batch(Record):
     heat: Lanes  # mean over the last step
     share: Lanes  # of a change in the pack's current
     carried: Lanes  # charge since the outputs were last made
+    leak: Lanes  # A, mean over the last step
     drift: Lanes  # of the cell's source voltage in the last step, V/s
-    sensitivity: Lanes  # of the cell's voltage to the pack's current, in the last short step
+    resistance: Lanes  # Ω, in a short step
+    added_resistance: Lanes  # the part of it that aging has added
     cell: CellState
 
 
@@ -104,12 +147,27 @@ class Outlook(Record):
     age: float
     headroom: float  # V from the nearest cell at rest to its limit
     room: float  # C to empty or to full
-    temperature: float
+    temperature_margin: float  # to the nearer limit
     recent_current: float
+
+
+class Port(Record):
+    heat: float
+    temperature: float
+
+
+class HostHeat(Record):
+    """Joules that the host has given since the cells last advanced."""
+
+    duration: float
+    pack: float
+    modules: Annotated[Row[float], MOST_PORTS]
 
 
 class Header(Record):
     variables: Variables
+    ports: Annotated[Row[Port], MOST_PORTS]
+    host_heat: HostHeat
     clock: Clock
     point: OperatingPoint
     outlooks: Annotated[Row[Outlook], 2]  # for discharge and charge
@@ -122,13 +180,9 @@ class Tally(Record):
     voltage_max: Lanes
     spare_current: Lanes  # by which the pack's current may grow before a cell meets the voltage limit
     error: Lanes  # of the step, over its tolerance
-    temperature_min: Lanes
-    temperature_max: Lanes
     anode_potential_min: Lanes
     life_left: Lanes  # negative once a cell has reached its end of life
-    temperature: Lanes
     heat: Lanes
-    heat_lost: Lanes
     charge: Lanes
     capacity: Lanes
     fresh_capacity: Lanes
@@ -169,8 +223,11 @@ class Battery(Record):
     capacity_factor: Row[Lanes]
     resistance_factor: Row[Lanes]
     aging_factor: Row[Lanes]
+    wiring: Row[Lanes]  # Ω
+    leak_conductance: Row[Lanes]
+    connected: Row[Lanes]  # 1, or 0 for an open cell
     branches: Branches
-    surroundings: Surroundings
+    network: Network
     demand: Demand
     trial: Trial
 
@@ -186,7 +243,13 @@ def attach(constants_block: Row[float], state: Row[float], scratch: Row[float]) 
     branches.conductance = floats_at(scratch, constants.branches_offset + column)
     branches.current = floats_at(scratch, constants.branches_offset + 2 * column)
     branches.share = floats_at(scratch, constants.branches_offset + 3 * column)
-    branches.is_bleeding = False
+    branches.busbar_heat = floats_at(scratch, constants.branches_offset + 4 * column)
+    branches.reduction = floats_at(scratch, constants.branches_offset + 5 * column)
+    abreast = constants.parallel / constants.group_size
+    branches.busbar = (
+        battery.variables.busbar_resistance * abreast * abreast if constants.group_size > 1 else 0.0
+    )
+    branches.crossing, branches.is_bleeding = constants.crossing, False
     return battery
 
 
@@ -200,6 +263,9 @@ def use_state(battery: Battery, state: Row[float], cells: int) -> None:
     battery.capacity_factor = lanes_at(state, first)
     battery.resistance_factor = lanes_at(state, first + column)
     battery.aging_factor = lanes_at(state, first + 2 * column)
+    battery.wiring = lanes_at(state, first + 3 * column)
+    battery.leak_conductance = lanes_at(state, first + 4 * column)
+    battery.connected = lanes_at(state, first + 5 * column)
     battery.batch_memory = floats_at(state, first + FACTOR_COLUMNS * column)
 
 

@@ -4,15 +4,17 @@ Each is found by applying currents to the probe, and found again once the pack h
 """
 
 from cellfmu.battery.kernel.control import demand_current
+from cellfmu.battery.kernel.heat import warm_probe
 from cellfmu.battery.kernel.limits import cap_size, nearest_limit, voltage_limit
 from cellfmu.battery.kernel.memory import Battery, Header, OperatingPoint, Outlook, use_state
 from cellfmu.battery.kernel.outputs import respond
 from cellfmu.battery.kernel.probe import choose_groups, enter_probe
 from cellfmu.battery.kernel.trial import try_step
-from numba_lanes import Row, clamp, floats_at, kernel, lane_max, record_at
+from numba_lanes import Row, clamp, floats_at, kernel, record_at
 
-# The probe's steps, as parts of the horizon. A cold cell is nearest its limit at the start, before it warms.
-_PARTS = (0.04, 0.08, 0.16, 0.24, 0.24, 0.24)
+# Of the horizon: the probe's first step. A cold cell is nearest its limit at the start, before it warms.
+_FIRST_PART = 0.04
+_HIGH_RATE = 5.0  # C; above it the electrolyte runs out within the horizon, which takes more steps to follow
 _SEEN = 0.95  # of the warming: protection goes by the temperature at the start of a step
 _ACCURACY = 0.015
 _LEAST_RATE = 1e-4  # C; a limit below it is zero
@@ -23,6 +25,7 @@ _AGE = 20.0  # s
 _HEADROOM = 0.025
 _ROOM = 0.02
 _TEMPERATURE = 0.3  # K
+_MARGIN = 0.01  # of the margin to a temperature limit
 _RECENT_CURRENT = 0.015  # of the limit
 
 
@@ -34,13 +37,14 @@ def remember_current(point: OperatingPoint, current: float, duration: float) -> 
 @kernel
 def update_current_limits(battery: Battery, elapsed: float) -> None:
     variables, point = battery.variables, battery.point
-    if variables.current_limit_horizon == 0.0:
+    outlooks = record_at(Header, variables, 0).outlooks
+    if variables.current_limit_horizon == 0.0 or battery.constants.is_open:
         variables.discharge_current_limit = variables.charge_current_limit = 0.0
+        outlooks[0].age = outlooks[1].age = 2.0 * _AGE
         return
     shift = respond(battery, 0.0)[2]
     discharge = (point.cell_voltage_min + shift - variables.lower_voltage_limit, point.charge)
     charge = (variables.upper_voltage_limit - point.cell_voltage_max - shift, point.capacity - point.charge)
-    outlooks = record_at(Header, variables, 0).outlooks
     for side in range(2):
         outlook = outlooks[side]
         headroom, room = charge if side else discharge
@@ -49,29 +53,43 @@ def update_current_limits(battery: Battery, elapsed: float) -> None:
             growth = clamp(headroom / outlook.headroom, 0.5, 2.0) if outlook.limit > 0.0 else 0.0
             outlook.limit = _find_limit(battery, 1.0 - 2.0 * side, outlook.limit * (0.5 + 0.5 * growth))
             outlook.age, outlook.headroom, outlook.room = 0.0, headroom, room
-            outlook.temperature, outlook.recent_current = variables.temperature_mean, point.recent_current
+            outlook.temperature_margin = _temperature_margin(battery)
+            outlook.recent_current = point.recent_current
     variables.discharge_current_limit, variables.charge_current_limit = outlooks[0].limit, outlooks[1].limit
 
 
 @kernel
+def _temperature_margin(battery: Battery) -> float:
+    variables = battery.variables
+    return min(
+        variables.upper_temperature_limit - variables.temperature_max,
+        variables.temperature_min - variables.lower_temperature_limit,
+    )
+
+
+@kernel
 def _is_stale(battery: Battery, outlook: Outlook, headroom: float, room: float) -> bool:
-    point = battery.point
+    point, margin = battery.point, outlook.temperature_margin
     return (
         outlook.age > _AGE
         or abs(headroom - outlook.headroom) > _HEADROOM * abs(outlook.headroom) + 1e-5
         or abs(room - outlook.room) > _ROOM * abs(outlook.room) + 1e-5 * point.capacity
-        or abs(battery.variables.temperature_mean - outlook.temperature) > _TEMPERATURE
+        or abs(_temperature_margin(battery) - margin) > min(_TEMPERATURE, _MARGIN * abs(margin) + 1e-3)
         or abs(point.recent_current - outlook.recent_current) > _RECENT_CURRENT * outlook.limit + 1e-6
     )
+
+
+@kernel
+def _one_c(battery: Battery) -> float:
+    return battery.constants.parallel * battery.constants.cell.nominal_charge / 3600
 
 
 @kernel
 def _find_limit(battery: Battery, direction: float, guess: float) -> float:
     """The secant method on the spare current, kept inside a bracket."""
     constants, state = battery.constants, floats_at(battery.variables, 0)
-    one_c = constants.parallel * constants.cell.nominal_charge / 3600
     choose_groups(battery, direction)
-    size = guess if guess > 0.0 else one_c
+    size = guess if guess > 0.0 else _one_c(battery)
     safe, unsafe, last_size, last_spare = 0.0, 1e30, 0.0, 0.0
     for attempt in range(40):
         spare, is_near = _hold(battery, state, direction, size)
@@ -85,7 +103,7 @@ def _find_limit(battery: Battery, direction: float, guess: float) -> float:
         size = min(size + gain * spare, 4.0 * size)
         if is_near and abs(spare) < 2.0 * _ACCURACY * size:
             break
-        if unsafe - safe < _ACCURACY * unsafe or unsafe < _LEAST_RATE * one_c:
+        if unsafe - safe < _ACCURACY * unsafe or unsafe < _LEAST_RATE * _one_c(battery):
             size = 0.5 * (safe + unsafe) if safe > 0.0 else 0.0
             break
         if not safe < size < unsafe or (attempt > 4 and attempt % 2 == 1 and unsafe < 1e30):
@@ -103,15 +121,16 @@ def _hold(battery: Battery, state: Row[float], direction: float, size: float) ->
     trial.current, trial.direction, trial.vibration = direction * size, direction, 0.0
     trial.voltage_limit, _ = voltage_limit(battery, direction)
     trial.tolerance, trial.foresight, trial.duration = 1e-3, 30.0, 0.0
-    least, hottest = cap_size(battery, 1e30)[0] - size, variables.temperature_max
-    for part in _PARTS:
+    least = cap_size(battery, 1e30)[0] - size
+    equal_parts = 8 if size > _HIGH_RATE * _one_c(battery) else 3
+    for index in range(2 + equal_parts):
+        part = (index + 1) * _FIRST_PART if index < 2 else (1.0 - 3.0 * _FIRST_PART) / equal_parts
         last, trial.duration = trial.duration, part * variables.current_limit_horizon
         trial.memory = trial.duration / (last + 2.0 * trial.duration) if last > 0.0 else 0.0
         if not try_step(battery):
             return min(least, -0.3 * size), False
         margin, spare, _ = nearest_limit(battery)
-        rise = max(lane_max(trial.tally.temperature_max) - hottest, 0.0)
-        variables.temperature_max = hottest + _SEEN * rise
+        variables.temperature_max += _SEEN * warm_probe(battery)
         least = min(least, spare, cap_size(battery, 1e30)[0] - size)
         if margin < -0.1:
             return min(least, -0.05 * size), False

@@ -1,5 +1,6 @@
 """The outputs that describe an instant."""
 
+from cellfmu.battery.kernel.heat import record_temperatures
 from cellfmu.battery.kernel.memory import REPORT_COUNT, Battery
 from cellfmu.battery.variables import AGING_OUTPUTS, SLOTS, Status
 from cellfmu.cell.parameters import FARADAY, GAS_CONSTANT
@@ -15,11 +16,12 @@ def record_trial(battery: Battery) -> None:
     constants, variables, point = battery.constants, battery.variables, battery.point
     trial, tally = battery.trial, battery.trial.tally
     point.current, point.voltage, point.resistance = trial.current, trial.voltage, trial.resistance
-    point.negative_exchange = lane_sum(tally.negative_exchange) / constants.series
-    point.positive_exchange = lane_sum(tally.positive_exchange) / constants.series
+    per_group = constants.weight / constants.series
+    point.negative_exchange = lane_sum(tally.negative_exchange) * per_group
+    point.positive_exchange = lane_sum(tally.positive_exchange) * per_group
     point.cell_voltage_min, point.cell_voltage_max = lane_min(tally.voltage_min), lane_max(tally.voltage_max)
-    point.charge = lane_sum(tally.charge) / constants.series
-    point.capacity = lane_sum(tally.capacity) / constants.series
+    point.charge = lane_sum(tally.charge) * per_group
+    point.capacity = lane_sum(tally.capacity) * per_group
 
     variables.soh = lane_sum(tally.capacity) / lane_sum(tally.fresh_capacity)
     variables.lithium_loss = lane_sum(tally.lost_lithium) / lane_sum(tally.fresh_lithium)
@@ -28,9 +30,7 @@ def record_trial(battery: Battery) -> None:
     fresh_resistance = constants.cell.dc_resistance * constants.cell.plate_area
     variables.resistance_growth = lane_sum(tally.added_resistance) / (constants.cells * fresh_resistance)
     variables.anode_potential_min = lane_min(tally.anode_potential_min)
-    variables.temperature_min = lane_min(tally.temperature_min)
-    variables.temperature_mean = lane_sum(tally.temperature) / constants.cells
-    variables.temperature_max = lane_max(tally.temperature_max)
+    record_temperatures(battery)
     if lane_min(tally.life_left) < 0.0:
         variables.status |= END_OF_LIFE
 

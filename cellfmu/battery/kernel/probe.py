@@ -8,7 +8,7 @@ from cellfmu.battery.kernel.memory import (
     spare_column,
     use_state,
 )
-from numba_lanes import WIDTH, Row, floats_at, kernel, lanes_at
+from numba_lanes import WIDTH, Row, floats_at, kernel, lanes_at, select
 
 _TAKEN = 1e300
 
@@ -16,23 +16,28 @@ _TAKEN = 1e300
 @kernel
 def choose_groups(battery: Battery, direction: float) -> None:
     """List them in the first spare column: in turn the nearest to the limit in voltage, and in charge."""
-    constants, parallel = battery.constants, battery.constants.parallel
-    chosen, reach, room = spare_column(battery, 0), spare_column(battery, 1), spare_column(battery, 2)
+    constants, parallel = battery.constants, battery.constants.group_size
+    reach, room, conductance = spare_column(battery, 1), spare_column(battery, 2), spare_column(battery, 0)
     variables = battery.variables
     limit = variables.lower_voltage_limit if direction > 0.0 else variables.upper_voltage_limit
     for index in range(constants.batches):
         batch = old_batch(battery, index)
-        state, area = batch.cell, battery.capacity_factor[index]
-        lanes_at(reach, 0)[index] = direction * (state.voltage - limit) / batch.sensitivity
+        state, area = batch.cell, battery.capacity_factor[index] * battery.connected[index]
+        branch = batch.resistance + battery.wiring[index]
+        drop = direction * (state.voltage - limit) * branch / batch.resistance  # of the group, to get there
+        lanes_at(reach, 0)[index] = select(area > 0.0, drop, 1e30)
         lanes_at(room, 0)[index] = area * (state.charge if direction > 0.0 else state.capacity - state.charge)
-    for group in range(constants.series):
-        least, total = _TAKEN, 0.0
+        lanes_at(conductance, 0)[index] = 1.0 / branch
+    for group in range(constants.groups):
+        least, total_room, total_conductance = _TAKEN, 0.0, 0.0
         for cell in range(group * parallel, (group + 1) * parallel):
-            least, total = min(least, reach[cell]), total + room[cell]
-        reach[group], room[group] = least, total
+            least = min(least, reach[cell])
+            total_room, total_conductance = total_room + room[cell], total_conductance + conductance[cell]
+        reach[group], room[group] = least * total_conductance, total_room
+    chosen = spare_column(battery, 0)
     for place in range(constants.probe_groups):
         scores, best = room if place % 2 else reach, 0
-        for group in range(constants.series):
+        for group in range(constants.groups):
             if scores[group] < scores[best]:
                 best = group
         chosen[place], reach[best], room[best] = best, _TAKEN, _TAKEN
@@ -41,7 +46,7 @@ def choose_groups(battery: Battery, direction: float) -> None:
 @kernel
 def enter_probe(battery: Battery, state: Row[float]) -> None:
     """Make `battery` a fresh copy of the chosen groups of the pack in `state`, with protection on."""
-    constants, parallel = battery.constants, battery.constants.parallel
+    constants, parallel = battery.constants, battery.constants.group_size
     probe, chosen, first = (
         floats_at(battery, constants.probe_offset),
         spare_column(battery, 0),

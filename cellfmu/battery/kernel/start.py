@@ -2,19 +2,30 @@
 
 import math
 
-from cellfmu.battery.kernel.advance import BASE_STEP
+from cellfmu.battery.kernel.advance import BASE_STEP, clear_means
 from cellfmu.battery.kernel.control import demand_current
 from cellfmu.battery.kernel.demand import meet_demand
-from cellfmu.battery.kernel.memory import Battery, attach, new_batch, old_batch, repeat_last, work_space
+from cellfmu.battery.kernel.heat import connect_network, exchange_heat
+from cellfmu.battery.kernel.memory import (
+    Battery,
+    Given,
+    attach,
+    new_batch,
+    old_batch,
+    repeat_last,
+    work_space,
+)
 from cellfmu.battery.kernel.outlook import update_current_limits
 from cellfmu.battery.kernel.outputs import record_trial, write_terminals
 from cellfmu.battery.kernel.trial import point_at_batch
-from cellfmu.battery.variables import VARIABLES
+from cellfmu.battery.variables import PORT_VARIABLES, VARIABLES
 from cellfmu.cell.physics.step import start
-from numba_lanes import Row, floats_at, kernel
+from numba_lanes import Lanes, Row, as_lanes, floats_at, kernel, maximum, record_at, select, size_of
 from pack.variation import draw_factors
 
-_VARIABLE_COUNT = len(VARIABLES)
+_VARIABLE_COUNT = len(VARIABLES) + len(PORT_VARIABLES)
+_GIVEN_SIZE = size_of(Given)
+_INSTANT = 1e-30  # s
 
 
 def initialize(constants: Row[float], state: Row[float], scratch: Row[float]) -> None:
@@ -26,9 +37,9 @@ def initialize(constants: Row[float], state: Row[float], scratch: Row[float]) ->
     _start_cells(battery)
     battery.clock.next_duration = BASE_STEP
     variables.status = 0
-    variables.actual_current = variables.power = variables.heat_generation = variables.heat_to_ambient = 0.0
-    variables.balancing_power = 0.0
+    clear_means(variables)
     _observe(battery)
+    connect_network(battery)
     update_current_limits(battery, math.inf)
 
 
@@ -45,15 +56,38 @@ def _draw_variation(battery: Battery) -> None:
 
 
 @kernel
+def _given_or(given: Lanes, otherwise: Lanes) -> Lanes:
+    return select(given < 0.0, otherwise, given)
+
+
+@kernel
+def _set_apart(battery: Battery, index: int) -> Lanes:
+    """Give a batch its wiring, and what the user says of its cells. Returns its state of charge."""
+    constants, variables = battery.constants, battery.variables
+    battery.wiring[index], battery.connected[index] = variables.connection_resistance, 1.0
+    if constants.given_offset == 0:
+        return as_lanes(variables.initial_soc)
+    given = record_at(Given, constants, constants.given_offset + index * _GIVEN_SIZE)
+    battery.capacity_factor[index] = _given_or(given.capacity_factor, battery.capacity_factor[index])
+    battery.resistance_factor[index] = _given_or(given.resistance_factor, battery.resistance_factor[index])
+    battery.aging_factor[index] = _given_or(given.aging_factor, battery.aging_factor[index])
+    battery.wiring[index] += maximum(given.weld_resistance, 0.0)
+    battery.leak_conductance[index] = maximum(given.leak_conductance, 0.0)
+    battery.connected[index] = 1.0 - given.is_cut_off
+    return _given_or(given.initial_soc, as_lanes(variables.initial_soc))
+
+
+@kernel
 def _start_cells(battery: Battery) -> None:
     variables, cell = battery.variables, work_space(battery, 0)
     for index in range(battery.constants.batches):
+        soc = _set_apart(battery, index)
         point_at_batch(battery, cell, index)
         batch = new_batch(battery, index)
         batch.temperature = cell.temperature = (
             variables.ambient_temperature if variables.isothermal else variables.initial_temperature
         )
-        start(cell, variables.initial_soc, variables.initial_soh)
+        start(cell, soc, variables.initial_soh)
         batch.share = 1.0 / battery.constants.parallel
     battery.clock.live_copy = 1 - battery.clock.live_copy
 
@@ -67,9 +101,13 @@ def _observe(battery: Battery) -> None:
     trial.duration, trial.memory, trial.vibration = BASE_STEP, 0.0, 0.0
     demand_current(battery.demand, 0.0)
     meet_demand(battery, False)
+    connect_network(battery)
+    trial.duration = _INSTANT
+    exchange_heat(battery)
     variables.aging_factor, variables.heat_transfer_coefficient, variables.emissivity = kept
     for index in range(battery.constants.batches):
         old, new = old_batch(battery, index), new_batch(battery, index)
-        old.cell.voltage, old.share, old.sensitivity = new.cell.voltage, new.share, new.sensitivity
+        old.cell.voltage, old.share, old.resistance = new.cell.voltage, new.share, new.resistance
+        old.added_resistance = new.added_resistance
     record_trial(battery)
     write_terminals(battery, 0.0)

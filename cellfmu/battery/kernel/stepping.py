@@ -10,6 +10,7 @@ from cellfmu.battery.kernel.control import (
     size_at_once,
 )
 from cellfmu.battery.kernel.demand import was_held
+from cellfmu.battery.kernel.heat import gather_host_heat
 from cellfmu.battery.kernel.limits import PEAK_POWER, STATUS_BITS, cap_size, voltage_limit
 from cellfmu.battery.kernel.memory import Battery, attach
 from cellfmu.battery.kernel.outlook import update_current_limits
@@ -31,6 +32,7 @@ def step(constants: Row[float], state: Row[float], scratch: Row[float], duration
         variables.status &= END_OF_LIFE
         read_demand(battery.demand, variables)
         battery.trial.vibration = _vibration(battery)
+        gather_host_heat(battery, duration)
         advance(battery, duration)
         update_current_limits(battery, lag + duration)
         write_terminals(battery, battery.point.current)
@@ -61,6 +63,7 @@ def _gather(battery: Battery, duration: float, current: float, limit: int) -> No
     is_alike = clock.gathered == 0.0 or direction == clock.gathered_direction
     clock.gathered_direction = direction if is_alike else 0.0
     copy_demand(clock.gathered_demand, battery.demand)
+    gather_host_heat(battery, duration)
     clock.gathered += duration
     clock.gathered_charge += current * duration
     clock.gathered_vibration += _vibration(battery) * duration

@@ -13,7 +13,6 @@ _SHORT_STEP = 20.0  # s; in a longer one, a cell's resistance is mostly the slop
 
 # What one step may change by
 _VOLTAGE_BEND = 1e-3  # V off the last step's trend
-_TEMPERATURE_CHANGE = 0.5  # K
 _SOC_CHANGE = 0.02
 
 
@@ -21,7 +20,7 @@ _SOC_CHANGE = 0.02
 def clear_tally(tally: Tally) -> None:
     for field in range(_FIELDS):
         lanes_at(tally, 0)[field] = 0.0
-    tally.voltage_min = tally.spare_current = tally.temperature_min = _HUGE
+    tally.voltage_min = tally.spare_current = _HUGE
     tally.anode_potential_min = tally.life_left = _HUGE
     tally.voltage_max = -_HUGE
 
@@ -30,41 +29,41 @@ def clear_tally(tally: Tally) -> None:
 def _step_error(battery: Battery, cell: Cell, index: int) -> Lanes:
     old, new = old_batch(battery, index), new_batch(battery, index)
     bend = abs(new.drift - old.drift) * (1 / _VOLTAGE_BEND)
-    warming = abs(new.warming) * (1 / _TEMPERATURE_CHANGE)
     emptying = abs(cell.new.current) * (1 / (_SOC_CHANGE * cell.model.nominal_charge))
     # Squared where the measure is first order in the step, so that all grow like its square.
-    change = maximum(maximum(warming, emptying) * cell.duration, cell.wear.progress)
+    change = maximum(emptying * cell.duration, cell.wear.progress)
     return maximum(bend * cell.duration, change * change)
 
 
 @kernel
-def count_batch(battery: Battery, cell: Cell, index: int) -> None:
+def count_batch(battery: Battery, cell: Cell, index: int, resistance: Lanes) -> None:
     constants, trial, tally = battery.constants, battery.trial, battery.trial.tally
     batch, state, wear = new_batch(battery, index), cell.new, cell.wear
-    sensitivity = cell.resistance * batch.share
-    batch.sensitivity = sensitivity if cell.duration < _SHORT_STEP else old_batch(battery, index).sensitivity
-    margin = trial.direction * (state.voltage - trial.voltage_limit)
+    sensitivity = maximum(resistance * batch.share, 1e-30)
+    batch.resistance, batch.added_resistance = resistance, wear.added_resistance * cell.inverse_area
+    if cell.duration > _SHORT_STEP:
+        old = old_batch(battery, index)
+        batch.resistance = old.resistance + (batch.added_resistance - old.added_resistance)
+    unseen = (1.0 - battery.connected[index]) * _HUGE  # protection cannot see an open cell
+    margin = trial.direction * (state.voltage - trial.voltage_limit) + unseen
     tally.spare_current = minimum(tally.spare_current, (margin - 0.5 * BAND) / sensitivity)
-    tally.voltage_min = minimum(tally.voltage_min, state.voltage)
-    tally.voltage_max = maximum(tally.voltage_max, state.voltage)
+    tally.voltage_min = minimum(tally.voltage_min, state.voltage + unseen)
+    tally.voltage_max = maximum(tally.voltage_max, state.voltage - unseen)
     tally.error = maximum(tally.error, _step_error(battery, cell, index))
-    tally.temperature_min = minimum(tally.temperature_min, batch.temperature)
-    tally.temperature_max = maximum(tally.temperature_max, batch.temperature)
-    tally.anode_potential_min = minimum(tally.anode_potential_min, cell.anode_potential)
+    tally.anode_potential_min = minimum(tally.anode_potential_min, cell.anode_potential + unseen)
     tally.life_left = minimum(tally.life_left, wear.life_left)
 
     present = select(constants.lane_index < battery.cells - index * WIDTH, 1.0, 0.0)
     area = present * cell.area
-    tally.temperature += present * batch.temperature
+    usable = present * battery.connected[index]
     tally.heat += present * batch.heat
-    tally.heat_lost += present * (batch.heat - constants.heat_capacity * batch.warming)
-    tally.charge += area * state.charge
-    tally.capacity += area * state.capacity
+    tally.charge += usable * cell.area * state.charge
+    tally.capacity += usable * cell.area * state.capacity
     tally.fresh_capacity += area * state.fresh_capacity
     tally.lost_lithium += area * wear.lost_lithium
     tally.fresh_lithium += area * state.fresh_lithium
     for report in range(REPORT_COUNT if cell.model.ages else 0):
         tally.reports[report] += present * wear.reports[report]
     tally.added_resistance += present * wear.added_resistance
-    tally.negative_exchange += present * exchange_current(cell, cell.model.negative.layer)
-    tally.positive_exchange += present * exchange_current(cell, cell.model.positive.layer)
+    tally.negative_exchange += usable * exchange_current(cell, cell.model.negative.layer)
+    tally.positive_exchange += usable * exchange_current(cell, cell.model.positive.layer)

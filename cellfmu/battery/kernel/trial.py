@@ -4,8 +4,7 @@ from cellfmu.battery.kernel.memory import Battery, new_batch, old_batch, repeat_
 from cellfmu.battery.kernel.tally import clear_tally, count_batch
 from cellfmu.cell.physics.step import finish, improve_guesses, linearise, prepare, take_current
 from cellfmu.cell.physics.work import Cell, step_mean
-from numba_lanes import WIDTH, all_lanes, clamp, kernel, lanes_at
-from pack.cooling import STEFAN_BOLTZMANN, temperature_rise
+from numba_lanes import WIDTH, Lanes, all_lanes, as_lanes, clamp, kernel, lanes_at
 from pack.sharing import share_current
 
 _MOST_ITERATIONS = 40
@@ -14,11 +13,7 @@ _MOST_ITERATIONS = 40
 @kernel
 def try_step(battery: Battery) -> bool:
     """Whether the step that `battery.trial` describes has a solution."""
-    constants, variables, trial = battery.constants, battery.variables, battery.trial
-    around = battery.surroundings
-    around.temperature = variables.ambient_temperature
-    around.convection = variables.heat_transfer_coefficient * constants.surface_area
-    around.radiation = variables.emissivity * STEFAN_BOLTZMANN * constants.surface_area
+    constants, trial = battery.constants, battery.trial
     trial.voltage = trial.resistance = 0.0
     clear_tally(trial.tally)
     first = 0
@@ -26,40 +21,63 @@ def try_step(battery: Battery) -> bool:
         if not _try_chunk(battery, first // WIDTH, min(constants.chunk_cells, battery.cells - first)):
             return False
         first += constants.chunk_cells
+    in_line = constants.series / (battery.cells // constants.group_size)
+    trial.voltage *= in_line
+    trial.resistance *= in_line * _simulated_share(battery)
     return True
 
 
 @kernel
+def _simulated_share(battery: Battery) -> float:
+    """Of the pack's current."""
+    return battery.constants.group_size / battery.constants.parallel
+
+
+@kernel
 def _try_chunk(battery: Battery, first_batch: int, cells: int) -> bool:
-    trial, branches, parallel = battery.trial, battery.branches, battery.constants.parallel
-    batches = (cells + WIDTH - 1) // WIDTH
-    first_group = first_batch * WIDTH // parallel
-    wiring = battery.variables.connection_resistance
+    trial, branches, size = battery.trial, battery.branches, battery.constants.group_size
+    batches, first_group = (cells + WIDTH - 1) // WIDTH, first_batch * WIDTH // size
+    load = trial.current * _simulated_share(battery)
     for iteration in range(_MOST_ITERATIONS):
         for slot in range(batches):
-            cell = work_space(battery, slot)
+            cell, index = work_space(battery, slot), first_batch + slot
             if iteration == 0:
-                _prepare_batch(battery, cell, first_batch + slot)
+                _prepare_batch(battery, cell, index)
             else:
                 improve_guesses(cell)
             linearise(cell)
-            lanes_at(branches.source_voltage, 0)[slot] = cell.source_voltage
-            lanes_at(branches.conductance, 0)[slot] = 1.0 / (cell.resistance + wiring)
+            kept = _past_leak(battery, cell, index)
+            lanes_at(branches.source_voltage, 0)[slot] = cell.source_voltage * kept
+            lanes_at(branches.conductance, 0)[slot] = 1.0 / (cell.resistance * kept + battery.wiring[index])
 
-        voltage, resistance = share_current(branches, first_group, cells // parallel, parallel, trial.current)
+        voltage, resistance = share_current(branches, first_group, cells // size, size, load)
         repeat_last(branches.current, cells)
         repeat_last(branches.share, cells)
         converged = True
         for slot in range(batches):
-            error = take_current(work_space(battery, slot), lanes_at(branches.current, 0)[slot])
-            converged &= all_lanes(error < trial.tolerance)
+            cell, index = work_space(battery, slot), first_batch + slot
+            current = lanes_at(branches.current, 0)[slot]
+            if battery.constants.has_leaks:
+                current += battery.leak_conductance[index] * cell.source_voltage
+                current *= _past_leak(battery, cell, index)
+            converged &= all_lanes(take_current(cell, current) < trial.tolerance)
         if converged:
+            if branches.busbar > 0.0:
+                repeat_last(branches.busbar_heat, cells)
             for slot in range(batches):
                 _finish_batch(battery, slot, first_batch + slot)
             trial.voltage += voltage
             trial.resistance += resistance
             return True
     return False
+
+
+@kernel
+def _past_leak(battery: Battery, cell: Cell, index: int) -> Lanes:
+    """What an internal short leaves of the cell's source voltage and resistance, as seen from outside."""
+    if not battery.constants.has_leaks:
+        return as_lanes(1.0)
+    return 1.0 / (1.0 + cell.resistance * battery.leak_conductance[index])
 
 
 @kernel
@@ -77,7 +95,7 @@ def _prepare_batch(battery: Battery, cell: Cell, index: int) -> None:
     point_at_batch(battery, cell, index)
     cell.duration, cell.memory, cell.vibration = trial.duration, trial.memory, trial.vibration
     if battery.variables.isothermal:
-        cell.temperature = battery.surroundings.temperature
+        cell.temperature = battery.variables.ambient_temperature
     else:
         cell.temperature = old.temperature + clamp(
             old.warming * trial.duration, -trial.foresight, trial.foresight
@@ -87,23 +105,20 @@ def _prepare_batch(battery: Battery, cell: Cell, index: int) -> None:
 
 @kernel
 def _finish_batch(battery: Battery, slot: int, index: int) -> None:
-    constants, duration = battery.constants, battery.trial.duration
+    """All but the temperature, which the thermal network gives."""
+    constants, branches, duration = battery.constants, battery.branches, battery.trial.duration
     cell, old, new = work_space(battery, slot), old_batch(battery, index), new_batch(battery, index)
     finish(cell)
-    current = cell.new.current
-    new.heat = heat = step_mean(
-        cell, cell.heat + current * current * battery.variables.connection_resistance, old.heat
-    )
-    if battery.variables.isothermal:
-        new.temperature, new.warming = battery.surroundings.temperature, 0.0
-    else:
-        rise = temperature_rise(
-            battery.surroundings, old.temperature, heat, constants.heat_capacity, duration
-        )
-        new.temperature, new.warming = old.temperature + rise, rise * (1.0 / duration)
-    new.share = lanes_at(battery.branches.share, 0)[slot]
-    new.carried = cell.new.mean_current * duration + (old.carried if battery.clock.advanced > 0.0 else 0.0)
+    voltage, outer = cell.new.voltage, lanes_at(branches.current, 0)[slot]
+    leak = battery.leak_conductance[index] * voltage
+    heat = cell.heat + outer * outer * battery.wiring[index] + leak * voltage
+    if branches.busbar > 0.0:
+        heat += lanes_at(branches.busbar_heat, 0)[slot]
+    new.heat, new.leak = step_mean(cell, heat, old.heat), step_mean(cell, leak, old.leak)
+    new.share = lanes_at(branches.share, 0)[slot] * _simulated_share(battery)
+    carried = (cell.new.mean_current - new.leak) * duration
+    new.carried = carried + (old.carried if battery.clock.advanced > 0.0 else 0.0)
     # Voltage and current in one signal, so that it shows a change whichever of them is held.
-    change = cell.new.voltage - cell.old.voltage + constants.cell.dc_resistance * (current - cell.old.current)
+    change = voltage - cell.old.voltage + constants.cell.dc_resistance * (cell.new.current - cell.old.current)
     new.drift = change * (1.0 / duration)
-    count_batch(battery, cell, index)
+    count_batch(battery, cell, index, cell.resistance * _past_leak(battery, cell, index))

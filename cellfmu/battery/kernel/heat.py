@@ -1,0 +1,191 @@
+"""Pass the cells' heat through the thermal network, once the currents of a step are known."""
+
+from typing import Annotated
+
+from cellfmu.battery.kernel.memory import Battery, Header, new_batch, old_batch, repeat_last, spare_column
+from numba_lanes import (
+    WIDTH,
+    Record,
+    Row,
+    as_lanes,
+    floats_at,
+    kernel,
+    lane_max,
+    lane_min,
+    lane_sum,
+    lanes_at,
+    maximum,
+    minimum,
+    record_at,
+    select,
+    size_of,
+)
+from pack.coolant import set_flow
+from pack.slab import Profile, core_and_surface
+from pack.thermal import STEFAN_BOLTZMANN, Response, conduct
+
+_PROFILE_SIZE = size_of(Profile)
+
+# What one step may change by
+_TEMPERATURE_CHANGE = 0.5  # K
+_DOUBT = 0.5  # K
+
+
+class _Responses(Record):
+    each: Annotated[Row[Response], 0]
+
+
+class _Profiles(Record):
+    each: Annotated[Row[Profile], 0]
+
+
+@kernel
+def connect_network(battery: Battery) -> None:
+    """Point the network at its memory, and give it the ambient and the coolant."""
+    constants, variables, network = battery.constants, battery.variables, battery.network
+    layout, channels = constants.thermal, battery.network.channels
+    network.batches, network.row = constants.batches, layout.row
+    network.heat_capacity, network.longest_sub_step = layout.heat_capacity, layout.longest_sub_step
+    network.slab.resistance = layout.slab_resistance
+    network.exposure = lanes_at(constants, layout.exposure_offset)
+    network.link_along = floats_at(constants, layout.along_offset)
+    network.link_across = floats_at(constants, layout.across_offset)
+    network.temperature = floats_at(battery, layout.temperature_offset)
+    for index in range(layout.row):
+        network.temperature[-1 - index] = network.temperature[constants.batches * WIDTH + index] = 0.0
+    network.heat = lanes_at(spare_column(battery, 0), 0)
+    network.uncooled_surface, network.exchange = spare_column(battery, 1), spare_column(battery, 2)
+    network.responses = record_at(_Responses, battery, layout.responses_offset).each
+
+    network.ambient_temperature, network.convection = (
+        variables.ambient_temperature,
+        variables.heat_transfer_coefficient,
+    )
+    network.radiation = variables.emissivity * STEFAN_BOLTZMANN
+    channels.count, channels.inlet_temperature = layout.channels, variables.coolant_inlet_temperature
+    channels.path, channels.ends = (
+        floats_at(constants, layout.path_offset),
+        floats_at(constants, layout.ends_offset),
+    )
+    set_flow(channels, layout.duct, variables.coolant_mass_flow)
+
+
+@kernel
+def gather_host_heat(battery: Battery, duration: float) -> None:
+    header = record_at(Header, battery.variables, 0)
+    header.host_heat.duration += duration
+    header.host_heat.pack += header.variables.external_heat * duration
+    for module in range(battery.constants.thermal.ports):
+        header.host_heat.modules[module] += header.ports[module].heat * duration
+
+
+@kernel
+def clear_host_heat(battery: Battery) -> None:
+    given = record_at(Header, battery.variables, 0).host_heat
+    given.duration = given.pack = 0.0
+    for module in range(battery.constants.thermal.ports):
+        given.modules[module] = 0.0
+
+
+@kernel
+def _module_cells(battery: Battery, module: int) -> tuple[int, int]:
+    starts = floats_at(battery.constants, battery.constants.thermal.modules_offset)
+    return int(starts[module]), int(starts[module + 1])
+
+
+@kernel
+def _load_network(battery: Battery) -> None:
+    constants, network = battery.constants, battery.network
+    given = record_at(Header, battery.variables, 0).host_heat
+    per_second = 1.0 / (max(given.duration, 1e-300) * constants.weight)
+    external = given.pack * per_second / constants.cells
+    for index in range(constants.batches):
+        lanes_at(network.temperature, 0)[index] = old_batch(battery, index).temperature
+        network.heat[index] = select(
+            network.exposure[index] > 0.0, new_batch(battery, index).heat + external, 0.0
+        )
+    for module in range(constants.thermal.ports):
+        first, end = _module_cells(battery, module)
+        each = given.modules[module] * per_second / (end - first)
+        for cell in range(first, end):
+            floats_at(network.heat, 0)[cell] += each
+    size = constants.batches * _PROFILE_SIZE if network.slab.resistance > 0.0 else 0
+    old = floats_at(battery.variables, constants.thermal.profiles_offset + battery.clock.live_copy * size)
+    new = floats_at(
+        battery.variables, constants.thermal.profiles_offset + (1 - battery.clock.live_copy) * size
+    )
+    for index in range(size):
+        new[index] = old[index]
+    network.profiles = record_at(_Profiles, new, 0).each
+
+
+@kernel
+def _hold_at_ambient(battery: Battery) -> None:
+    network, heat = battery.network, as_lanes(0.0)
+    for index in range(network.batches):
+        lanes_at(network.temperature, 0)[index] = network.ambient_temperature
+        heat += network.heat[index]
+    network.to_ambient, network.to_coolant = lane_sum(heat) * battery.trial.duration, 0.0
+    network.outlet_temperature = network.channels.inlet_temperature
+
+
+@kernel
+def exchange_heat(battery: Battery) -> float:
+    """Give the tried step its temperatures. Returns its error over the tolerance."""
+    network, duration, is_held = battery.network, battery.trial.duration, battery.variables.isothermal
+    _load_network(battery)
+    doubt, largest = 0.0, as_lanes(0.0)
+    if is_held:
+        _hold_at_ambient(battery)
+    else:
+        doubt = conduct(network, duration)
+    repeat_last(network.temperature, battery.cells)
+    for index in range(network.batches):
+        new = new_batch(battery, index)
+        new.temperature = lanes_at(network.temperature, 0)[index]
+        rise = as_lanes(0.0) if is_held else new.temperature - old_batch(battery, index).temperature
+        new.warming, largest = rise * (1.0 / duration), maximum(largest, abs(rise))
+    change = lane_max(largest) / _TEMPERATURE_CHANGE
+    return max(change * change, doubt / _DOUBT)
+
+
+@kernel
+def record_temperatures(battery: Battery) -> None:
+    """Write the outputs from the network, as `exchange_heat` has left it."""
+    variables, network = battery.variables, battery.network
+    total, coldest, hottest = as_lanes(0.0), as_lanes(1e30), as_lanes(0.0)
+    hottest_core, hottest_surface = hottest, hottest
+    for index in range(network.batches):
+        core = surface = temperature = lanes_at(network.temperature, 0)[index]
+        is_cell = network.exposure[index] > 0.0
+        total += select(is_cell, temperature, 0.0)
+        coldest, hottest = minimum(coldest, temperature), maximum(hottest, temperature)
+        if network.slab.resistance > 0.0:
+            core, surface = core_and_surface(network.slab, network.profiles[index], temperature)
+        hottest_core = maximum(hottest_core, select(is_cell, core, 0.0))
+        hottest_surface = maximum(hottest_surface, select(is_cell, surface, 0.0))
+    variables.temperature_min, variables.temperature_max = lane_min(coldest), lane_max(hottest)
+    variables.temperature_mean = lane_sum(total) / battery.cells
+    variables.core_temperature_max = lane_max(hottest_core)
+    variables.surface_temperature_max = lane_max(hottest_surface)
+    variables.coolant_outlet_temperature = network.outlet_temperature
+    for module in range(battery.constants.thermal.ports):
+        first, end = _module_cells(battery, module)
+        degrees = 0.0
+        for cell in range(first, end):
+            degrees += network.temperature[cell]
+        record_at(Header, variables, 0).ports[module].temperature = degrees / (end - first)
+
+
+@kernel
+def warm_probe(battery: Battery) -> float:
+    """The probe has no network: its cells keep their losses, but for their own rise. Returns the largest."""
+    layout, network, duration = battery.constants.thermal, battery.network, battery.trial.duration
+    conductance = network.convection * layout.mean_exposure + network.channels.conductance
+    per_watt, fastest = 1.0 / (layout.heat_capacity + conductance * duration), as_lanes(0.0)
+    for index in range(battery.batches):
+        old, new = old_batch(battery, index), new_batch(battery, index)
+        new.warming = (layout.heat_capacity * old.warming + new.heat - old.heat) * per_watt
+        new.temperature = old.temperature + new.warming * duration
+        fastest = maximum(fastest, new.warming)
+    return lane_max(fastest) * duration

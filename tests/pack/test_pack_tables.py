@@ -1,0 +1,86 @@
+"""The pack file's layout, cooling, faults and table of cells."""
+
+import fmpy
+import pytest
+
+from cellfmu import Battery
+from cellfmu.battery.layout import CellValues
+from cellfmu.battery.pack_file import load_design
+from cellfmu.errors import InputError
+from cellfmu.fmi.build import build_fmu
+from cellfmu.fmi.platforms import host_platform
+
+
+@pytest.fixture
+def design(tmp_path):
+    def load(text, table=None):
+        (tmp_path / "pack.toml").write_text(f"series = 4\nparallel = 3\n{text}", encoding="utf-8")
+        if table:
+            (tmp_path / "cells.csv").write_text(table, encoding="utf-8")
+        return load_design(tmp_path / "pack.toml")
+
+    return load
+
+
+def test_a_table_and_faults_set_cells_apart(design):
+    loaded = design(
+        'cell_table = "cells.csv"\n[[fault]]\nseries = 2\nparallel = 1\nopen = true\n'
+        "[[fault]]\ncell = 1\ninitial_soc = 0.3",
+        "cell;Capacity factor (%);Weld resistance (mOhm);initial_soc;maker\n1;90;;0,5;a\n4;;2,5;;b\n",
+    )
+    assert loaded.cell_values == {
+        0: CellValues(capacity_factor=0.9, initial_soc=0.3),
+        3: CellValues(weld_resistance=0.0025, open=True),
+    }
+    assert any("maker" in note for note in loaded.cell.notes)
+    assert Battery.from_design(loaded).cell_soc[:2] == pytest.approx([0.3, 0.9])
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("[layout]\nmodule = 2", r"\[layout\].*did you mean 'modules'"),
+        ("[layout]\nmodules = 5", "at most 4"),
+        ("[layout]\nmodules = 1.5", "a whole number"),
+        ("[layout]\nmodule_ports = 'yes'", "true or false"),
+        ("[layout]\ncell_shape = ['flat']", "cell_shape = a list"),
+        ("[layout]\nneighbour_conductance = 500", "give at most"),
+        ("[layout]\ncore_conduction = true", r"give both in \[thermal\]"),
+        ("[layout]\nseed = 3", "move it to the top"),
+        ("modules = 2", r"put it under \[layout\]"),
+        ("cooling = 'air'", r"give a table, \[cooling\]"),
+        ("[cooling]\nchannels = 'serpentin'", "did you mean 'serpentine'"),
+        ("[cooling]\nhydraulic_diameter = 4", "to 0.2 m"),
+        ("[cooling]\nwetted_area = nan", "wetted_area"),
+        ("[fault]\ncell = 1", "double brackets"),
+        ("[[fault]]\ncell = 13\nopen = true", "number 1: cell = 13.*1 to 12"),
+        ("[[fault]]\nseries = 1\nopen = true", "name its cell"),
+        ("[[fault]]\ncell = 1", "says nothing"),
+        ("[[fault]]\ncell = 1\nleak = 3", "unknown key 'leak'"),
+        ("[[fault]]\ncell = 1\ncapacity_factor = 80", "0.01 to 10"),
+        ("[[fault]]\ncell = 1\nopen = true\n" * 2, "number 2: an earlier fault"),
+        ("[layout]\nsimulated_series = 2\n[[fault]]\ncell = 1\nopen = true", "every cell simulated"),
+        ("cell_table = 3", "path in quotes"),
+        ("cell_table = 'missing.csv'", "missing.csv"),
+        ("cell_table = 'cells.csv'", r"cells.csv, cell 2: initial_soc = 50"),
+    ],
+)
+def test_a_mistake_gets_one_clear_line(design, text, message):
+    with pytest.raises(InputError, match=f"pack.toml: .*{message}") as caught:
+        design(text, "cell,initial_soc\n2,50\n")
+    assert "\n" not in str(caught.value)
+
+
+def test_module_ports_are_ports_of_the_fmu(design, tmp_path):
+    loaded = design("[layout]\nmodules = 2\nmodule_ports = true")
+    path = str(build_fmu(loaded, tmp_path / "pack.fmu", platforms=[host_platform()]))
+    names = ["module_temperature_1", "module_temperature_2", "cell_temperature[12]"]
+    last = fmpy.simulate_fmu(
+        path, stop_time=10, output_interval=1, start_values={"module_heat_2": 100}, output=names
+    )[-1]
+    battery = Battery.from_design(loaded, module_heat_2=100)
+    for _ in range(10):
+        battery.step(1)
+    expected = [battery.module_temperature_1, battery.module_temperature_2, battery.cell_temperature[11]]
+    assert [last[name] for name in names] == pytest.approx(expected, abs=1e-9)
+    assert expected[1] > expected[0] + 3
