@@ -24,9 +24,16 @@ def test_the_demanded_power_flows(power, step):
     battery = Battery(series=3, parallel=3, initial_soc=0.6, control_mode=POWER, current=77)
     for _ in range(4):
         battery.step(step, power_demand=power)
-        assert battery.power == pytest.approx(power, rel=1e-5)
+        assert battery.power == pytest.approx(power, rel=5.1e-5)
         assert battery.status == 0
     assert battery.voltage * battery.actual_current == pytest.approx(power, rel=0.02 if step > 1 else 1e-3)
+
+
+def test_a_large_pack_follows_a_changing_power():
+    battery = Battery(series=24, parallel=4, initial_soc=0.5, control_mode=POWER, resistance_spread=0.1)
+    for power in np.random.default_rng(1).normal(500, 1500, 100):
+        battery.step(1, power_demand=power)
+        assert battery.voltage * battery.actual_current == pytest.approx(power, rel=5.1e-5)
 
 
 @pytest.mark.parametrize("protection", [True, False])
@@ -43,7 +50,7 @@ def test_an_impossible_power_gives_the_most_there_is_and_the_pack_recovers(prote
     assert battery.status == (Status.LOW_VOLTAGE if protection else Status.PHYSICAL_LIMIT)
     battery.step(1e5)
     battery.step(60, power_demand=-5)
-    assert (battery.power, battery.status) == (pytest.approx(-5, rel=1e-5), 0)
+    assert (battery.power, battery.status) == (pytest.approx(-5, rel=5.1e-5), 0)
 
 
 def test_constant_current_then_constant_voltage():

@@ -98,7 +98,7 @@ def test_the_limits_leave_the_simulation_as_it_is():
     ],
     ids=str,
 )
-@pytest.mark.parametrize("parallel", [1, 4])
+@pytest.mark.parametrize("parallel", [1, 4, 9])
 def test_the_limits_find_the_one_bad_cell(fault, parallel):
     if fault.get("open") and parallel == 1:
         fault = {"leak_resistance": 10}

@@ -41,6 +41,12 @@ def is_unchanged(battery: Battery) -> bool:
 
 
 @kernel
+def is_new_power(battery: Battery) -> bool:
+    """Then the power is met ten times less closely, to 5e-5: such errors do not add up."""
+    return battery.demand.mode == POWER and not is_unchanged(battery)
+
+
+@kernel
 def likely_direction(battery: Battery) -> float:
     """1 for discharge, −1 for charge."""
     demand = battery.demand

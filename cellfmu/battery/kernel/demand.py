@@ -1,6 +1,14 @@
 """Find the current that comes nearest to the demand while every cell stays inside its limits."""
 
-from cellfmu.battery.kernel.control import CURRENT, VOLTAGE, is_unchanged, likely_direction, size_at_once
+from cellfmu.battery.kernel.control import (
+    CURRENT,
+    VOLTAGE,
+    is_new_power,
+    is_unchanged,
+    likely_direction,
+    shortfall,
+    size_at_once,
+)
 from cellfmu.battery.kernel.limits import (
     ANODE_POTENTIAL,
     HIGH_TEMPERATURE,
@@ -13,7 +21,7 @@ from cellfmu.battery.kernel.limits import (
 )
 from cellfmu.battery.kernel.memory import Battery
 from cellfmu.battery.kernel.tally import BAND
-from cellfmu.battery.kernel.trial import try_step
+from cellfmu.battery.kernel.trial import estimate_step, try_step
 from numba_lanes import clamp, kernel
 
 _TOLERANCE = 1e-4  # V, of a cell's solution
@@ -55,7 +63,21 @@ def _first_size(battery: Battery, most: float) -> float:
         trend = direction * clock.current_slope * battery.trial.duration
         return clamp(last + clamp(trend, -0.2 * abs(last), 0.2 * abs(last)), 0.0, most)
     size = most if battery.demand.mode == CURRENT else size_at_once(battery, direction, most)[0]
-    return clamp(last, 0.0, size) if was_held(battery, direction) else size
+    if was_held(battery, direction):
+        return clamp(last, 0.0, size)
+    is_large = battery.cells >= 3 * battery.constants.chunk_cells
+    return min(_corrected(battery, size), most) if is_large and is_new_power(battery) else size
+
+
+@kernel
+def _corrected(battery: Battery, size: float) -> float:
+    """One Newton step on a sample of the pack, which as a rule saves a second trial of all of it."""
+    trial = battery.trial
+    trial.current, trial.tolerance = trial.direction * size, _TOLERANCE
+    if not estimate_step(battery):
+        return size
+    missing, slope = shortfall(battery, trial.direction, size, trial.voltage, trial.resistance)
+    return clamp(size + missing / slope, 0.8 * size, 1.2 * size)
 
 
 @kernel
@@ -67,9 +89,11 @@ def _find_size(battery: Battery, may_shorten: bool) -> bool:
     size = _first_size(battery, most)
     safe, unsafe, obstacle = -1.0, 2.0 * most + 1.0, voltage_status  # out of range until a trial shows them
     last_size, last_margin, last_limit = 0.0, 0.0, 0
+    is_free_power = is_new_power(battery) and not was_held(battery, trial.direction)
     for attempt in range(_MOST_TRIALS):
         trial.current = trial.direction * size
-        trial.tolerance = 0.1 * BAND if size < most or attempt > 0 else _TOLERANCE
+        is_rough = attempt < 2 if is_free_power else attempt == 0 and size == most
+        trial.tolerance = _TOLERANCE if is_rough else 0.1 * BAND
         solved = try_step(battery)
         if not solved and (may_shorten or size == 0.0):
             return False

@@ -1,6 +1,6 @@
 """What bounds the current, and how near a tried step has come to it."""
 
-from cellfmu.battery.kernel.control import CURRENT, POWER, shortfall
+from cellfmu.battery.kernel.control import CURRENT, POWER, is_new_power, shortfall
 from cellfmu.battery.kernel.memory import Battery
 from cellfmu.battery.kernel.tally import BAND
 from cellfmu.battery.variables import NO_ANODE_LIMIT, Status
@@ -80,6 +80,8 @@ def nearest_limit(battery: Battery) -> tuple[float, float, int]:
         gain = trial.voltage - trial.resistance * size
         nearest = _nearer(nearest, weight * gain, 2.0 * weight * trial.resistance, PEAK_POWER)
     missing, slope = shortfall(battery, direction, size, trial.voltage, trial.resistance)
+    if is_new_power(battery):
+        missing, slope = 0.1 * missing, 0.1 * slope
     margin, spare, limit = _nearer(nearest, missing + 0.5 * BAND, slope, ON_TARGET)
     # A demand for just the voltage that protection allows is met, not limited.
     return margin, spare, ON_TARGET if margin >= 0.0 and missing <= 1.01 * BAND else limit

@@ -77,7 +77,7 @@ class Constants(Record):
     cells_offset: int
     columns_offset: int
     probe_offset: int
-    probe_groups: int
+    probe_groups: int  # at most
     given_offset: int  # in the constants; 0 if no cell is set apart
     has_leaks: bool
     is_open: bool  # a whole group is
@@ -130,6 +130,8 @@ class OperatingPoint(Record):
     mean_current: float
     voltage: float
     resistance: float
+    sample_voltage: float  # of the first chunk
+    sample_resistance: float
     negative_exchange: float  # 2 i₀ of a parallel group, A
     positive_exchange: float
     cell_voltage_min: float
@@ -206,6 +208,8 @@ class Trial(Record):
     vibration: float
     voltage: float
     resistance: float
+    sample_voltage: float  # of the first chunk
+    sample_resistance: float
     limit: int
     tally: Tally
 

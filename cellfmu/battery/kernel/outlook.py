@@ -88,11 +88,11 @@ def _one_c(battery: Battery) -> float:
 def _find_limit(battery: Battery, direction: float, guess: float) -> float:
     """The secant method on the spare current, kept inside a bracket."""
     constants, state = battery.constants, floats_at(battery.variables, 0)
-    choose_groups(battery, direction)
+    groups = choose_groups(battery, direction)
     size = guess if guess > 0.0 else _one_c(battery)
     safe, unsafe, last_size, last_spare = 0.0, 1e30, 0.0, 0.0
     for attempt in range(40):
-        spare, is_near = _hold(battery, state, direction, size)
+        spare, is_near = _hold(battery, state, groups, direction, size)
         if spare >= 0.0:
             safe = size
         else:
@@ -113,9 +113,11 @@ def _find_limit(battery: Battery, direction: float, guess: float) -> float:
 
 
 @kernel
-def _hold(battery: Battery, state: Row[float], direction: float, size: float) -> tuple[float, bool]:
+def _hold(
+    battery: Battery, state: Row[float], groups: int, direction: float, size: float
+) -> tuple[float, bool]:
     """By how much the current could grow and still be held; and whether that is more than a rough guess."""
-    enter_probe(battery, state)
+    enter_probe(battery, state, groups)
     variables, clock, trial = battery.variables, battery.clock, battery.trial
     demand_current(battery.demand, direction * size)
     trial.current, trial.direction, trial.vibration = direction * size, direction, 0.0

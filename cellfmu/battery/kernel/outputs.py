@@ -16,6 +16,7 @@ def record_trial(battery: Battery) -> None:
     constants, variables, point = battery.constants, battery.variables, battery.point
     trial, tally = battery.trial, battery.trial.tally
     point.current, point.voltage, point.resistance = trial.current, trial.voltage, trial.resistance
+    point.sample_voltage, point.sample_resistance = trial.sample_voltage, trial.sample_resistance
     per_group = constants.weight / constants.series
     point.negative_exchange = lane_sum(tally.negative_exchange) * per_group
     point.positive_exchange = lane_sum(tally.positive_exchange) * per_group

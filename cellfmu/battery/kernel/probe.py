@@ -11,11 +11,12 @@ from cellfmu.battery.kernel.memory import (
 from numba_lanes import WIDTH, Row, floats_at, kernel, lanes_at, select
 
 _TAKEN = 1e300
+_ALIKE = 0.01
 
 
 @kernel
-def choose_groups(battery: Battery, direction: float) -> None:
-    """List them in the first spare column: in turn the nearest to the limit in voltage, and in charge."""
+def choose_groups(battery: Battery, direction: float) -> int:
+    """List in the first spare column those nearest to the limit, in turn by voltage and by charge."""
     constants, parallel = battery.constants, battery.constants.group_size
     reach, room, conductance = spare_column(battery, 1), spare_column(battery, 2), spare_column(battery, 0)
     variables = battery.variables
@@ -34,17 +35,22 @@ def choose_groups(battery: Battery, direction: float) -> None:
             least = min(least, reach[cell])
             total_room, total_conductance = total_room + room[cell], total_conductance + conductance[cell]
         reach[group], room[group] = least * total_conductance, total_room
-    chosen = spare_column(battery, 0)
+    chosen, first_room = spare_column(battery, 0), 0.0
     for place in range(constants.probe_groups):
         scores, best = room if place % 2 else reach, 0
         for group in range(constants.groups):
             if scores[group] < scores[best]:
                 best = group
+        if place == 0:
+            first_room = room[best]
+        elif 2 * parallel > WIDTH and room[best] > first_room - _ALIKE * abs(first_room):
+            return 1  # a second group would cost as much again, and tell the same
         chosen[place], reach[best], room[best] = best, _TAKEN, _TAKEN
+    return constants.probe_groups
 
 
 @kernel
-def enter_probe(battery: Battery, state: Row[float]) -> None:
+def enter_probe(battery: Battery, state: Row[float], groups: int) -> None:
     """Make `battery` a fresh copy of the chosen groups of the pack in `state`, with protection on."""
     constants, parallel = battery.constants, battery.constants.group_size
     probe, chosen, first = (
@@ -54,7 +60,7 @@ def enter_probe(battery: Battery, state: Row[float]) -> None:
     )
     for index in range(first):
         probe[index] = state[index]
-    use_state(battery, probe, constants.probe_groups * parallel)
+    use_state(battery, probe, groups * parallel)
     battery.variables.protection, battery.branches.is_bleeding = True, False
     for place in range(battery.batches * WIDTH):
         copied = min(place, battery.cells - 1)

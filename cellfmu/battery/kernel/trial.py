@@ -20,10 +20,26 @@ def try_step(battery: Battery) -> bool:
     while first < battery.cells:
         if not _try_chunk(battery, first // WIDTH, min(constants.chunk_cells, battery.cells - first)):
             return False
+        if first == 0:
+            trial.sample_voltage, trial.sample_resistance = trial.voltage, trial.resistance
         first += constants.chunk_cells
     in_line = constants.series / (battery.cells // constants.group_size)
     trial.voltage *= in_line
     trial.resistance *= in_line * _simulated_share(battery)
+    return True
+
+
+@kernel
+def estimate_step(battery: Battery) -> bool:
+    """Like `try_step`, but find only the voltage and the resistance, from how the first chunk's change."""
+    trial, point = battery.trial, battery.point
+    trial.voltage = trial.resistance = 0.0
+    clear_tally(trial.tally)
+    if not _try_chunk(battery, 0, battery.constants.chunk_cells):
+        return False
+    ratio = point.resistance / point.sample_resistance
+    trial.voltage = point.voltage + (trial.voltage - point.sample_voltage) * ratio / _simulated_share(battery)
+    trial.resistance *= ratio
     return True
 
 
