@@ -15,8 +15,8 @@ def bleed_currents(
 ) -> tuple[float, float]:
     """Replace each group's `room`, its charge to full, by its mean bleed current over the step.
 
-    The pack's current changes every group's room alike, so the load does not switch the resistors. Nothing
-    is bled to follow a group far below its voltage limit. Returns the largest current, and the power.
+    The pack's current changes every group's room alike, so the load does not switch the resistors. No group
+    is bled below its voltage limit, or to follow one far below. Returns the largest current, and the power.
     """
     most_room = -1e30
     for group in range(groups):
@@ -25,7 +25,8 @@ def bleed_currents(
     largest, power = 0.0, 0.0
     for group in range(groups):
         lead = most_room - room[group] - threshold
-        room[group] = current = clamp(lead / duration, 0.0, max(voltage[group], 0.0) / resistance)
+        most = voltage[group] / resistance if voltage[group] > lowest_voltage else 0.0
+        room[group] = current = clamp(lead / duration, 0.0, most)
         largest = max(largest, current)
         power += current * voltage[group]
     return largest, power

@@ -123,3 +123,9 @@ def test_balancing_bleeds_the_groups_that_are_ahead_and_then_stops(step):
     assert battery.balancing_power == pytest.approx(0, abs=1e-6)
     battery.step(1e5, current=-1)
     assert np.ptp(battery.cell_soc) == pytest.approx(0.005, abs=0.001)
+
+
+def test_balancing_does_not_drain_a_pack_below_its_limit():
+    battery = Battery(series=3, parallel=2, initial_soc=0, capacity_spread=0.2, balancing_resistance=1e-3)
+    battery.step(1000)
+    assert battery.cell_voltage_min > battery.lower_voltage_limit - 0.1

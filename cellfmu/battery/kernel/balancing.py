@@ -1,10 +1,11 @@
 """Switch the bleed resistors for a step."""
 
 from cellfmu.battery.kernel.memory import Battery, old_batch, spare_column
-from numba_lanes import kernel, lanes_at
+from numba_lanes import kernel, lanes_at, select
 from pack.balancing import bleed_currents
 
 _MOST_BLED = 2e-4  # of a group's capacity in one step, so that a resistor is switched off in time
+_LEAST_OHM_COULOMBS = 4.0 * 3600  # a resistor draws no more than about 1C
 
 
 @kernel
@@ -20,22 +21,22 @@ def plan_balancing(battery: Battery) -> float:
         state = old_batch(battery, index).cell
         area = constants.cell.plate_area * battery.capacity_factor[index] * battery.connected[index]
         lanes_at(room, 0)[index] = area * (state.capacity - state.charge)
-        lanes_at(voltage, 0)[index] = state.voltage * battery.connected[index]
+        lanes_at(voltage, 0)[index] = select(area > 0.0, state.voltage, 1e30)
     parallel, abreast = constants.group_size, constants.parallel / constants.group_size
     capacity = battery.point.capacity / abreast
     for group in range(constants.groups):
-        total_room, highest = 0.0, 0.0
+        total_room, lowest = 0.0, 1e30
         for cell in range(group * parallel, (group + 1) * parallel):
             total_room += room[cell]
-            highest = max(highest, voltage[cell])
-        room[group], voltage[group] = total_room, highest
+            lowest = min(lowest, voltage[cell])
+        room[group], voltage[group] = total_room, lowest
     battery.branches.bleed = room
     largest, trial.balancing_power = bleed_currents(
         room,
         voltage,
         constants.groups,
         variables.balancing_threshold * capacity,
-        variables.balancing_resistance * abreast,
+        max(variables.balancing_resistance * abreast, _LEAST_OHM_COULOMBS / capacity),
         variables.lower_voltage_limit,
         trial.duration,
     )
