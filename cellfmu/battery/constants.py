@@ -81,7 +81,7 @@ def _describe_given(design: PackDesign, constants: Any, block: _Block) -> None:
     is_open_group = is_open.all(axis=1, keepdims=True)
     columns["weld_resistance"] = np.where(is_open.ravel(), _OPEN, column("weld_resistance"))
     columns["leak_conductance"] = 1 / column("leak_resistance")
-    columns["is_cut_off"] = (is_open & ~is_open_group).ravel() * 1.0  # an open group shows its voltage
+    columns["is_cut_off"] = (is_open & ~is_open_group).ravel().astype(float)  # an open group is still seen
     constants.is_open, constants.has_leaks = is_open_group.any(), (columns["leak_conductance"] > 0).any()
     batches = np.zeros(int(constants.batches), dtype_of(Given))
     for name, values in columns.items():
