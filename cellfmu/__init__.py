@@ -6,11 +6,14 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from cellfmu.battery.battery import Battery as Battery
     from cellfmu.battery.pack_file import load_design as load_design
+    from cellfmu.battery.state_file import load_state as load_state
+    from cellfmu.battery.state_file import save_state as save_state
     from cellfmu.battery.variables import Status as Status
     from cellfmu.errors import InputError as InputError
     from cellfmu.fmi.build import build_fmu as build_fmu
     from cellfmu.fmi.slave import PackSlave as PackSlave
     from cellfmu.studies.life.protocol import run_protocol as run_protocol
+    from cellfmu.studies.life.simulate import simulate_life as simulate_life
 
 # Imported on first use, so that the command line starts at once.
 _HOMES = {
@@ -20,7 +23,10 @@ _HOMES = {
     "Status": "battery.variables",
     "build_fmu": "fmi.build",
     "load_design": "battery.pack_file",
+    "load_state": "battery.state_file",
     "run_protocol": "studies.life.protocol",
+    "save_state": "battery.state_file",
+    "simulate_life": "studies.life.simulate",
 }
 __all__ = list(_HOMES)
 

@@ -13,6 +13,7 @@ from cellfmu.battery.variables import (
     VARIABLES,
     Variable,
 )
+from cellfmu.cell.aged import AgedCells
 from cellfmu.cell.models import check_model
 from cellfmu.cell.parameters import Cell
 from cellfmu.errors import InputError, suggestion
@@ -36,6 +37,7 @@ class PackDesign:
     layout: Layout = field(default_factory=Layout)
     cooling: Cooling = field(default_factory=Cooling)
     cell_values: Mapping[int, CellValues] = field(default_factory=dict)  # by cell, counted from 0
+    aged: AgedCells | None = None  # from a saved state
 
     def __post_init__(self) -> None:
         for name, count in (("series", self.series), ("parallel", self.parallel)):
@@ -49,7 +51,8 @@ class PackDesign:
             )
         self._check_size()
         self._check_layout()
-        self.start_values()
+        if self.start_values()["initial_soh"] < 1 and self.aged is not None:
+            raise InputError("initial_soh cannot age a saved state further; leave it out")
 
     def _check_size(self) -> None:
         groups, group_size = self.simulated

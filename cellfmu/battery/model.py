@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass, replace
 from typing import Any
 
+from cellfmu.battery.aged import with_aged_start
 from cellfmu.battery.constants import pack_constants, padded
 from cellfmu.battery.design import PackDesign
 from cellfmu.battery.instance import Instance
@@ -28,7 +29,8 @@ class Model:
 
 
 def assemble(design: PackDesign, mesh: Mesh = DEFAULT_MESH) -> Model:
-    return _assemble(design, mesh, dc_resistance(design.cell, mesh, design.model_name))
+    model = _assemble(design, mesh, dc_resistance(design.cell, mesh, design.model_name))
+    return replace(model, constants=with_aged_start(model.constants, design.aged)) if design.aged else model
 
 
 def dc_resistance(cell: Cell, mesh: Mesh = DEFAULT_MESH, model_name: str | None = None) -> float:

@@ -57,6 +57,9 @@ def add_pack(parser: argparse.ArgumentParser, *, or_fmu: bool = False) -> None:
         "--model", metavar="NAME", help=f"{', '.join(MODELS)} (default: the cell's, as a rule dfn)"
     )
     group.add_argument(
+        "--state", type=path, metavar="FILE", help="in place of PACK: the aged pack that 'cellfmu life' saved"
+    )
+    group.add_argument(
         "--set",
         type=assignment,
         action="append",
@@ -85,7 +88,6 @@ def settings(options: argparse.Namespace) -> dict[str, float]:
 
 
 def design(options: argparse.Namespace, *, inputs_allowed: bool = False) -> PackDesign:
-    from cellfmu.battery.pack_file import load_design
     from cellfmu.battery.variables import INPUTS
 
     if names_fmu(options):
@@ -96,14 +98,31 @@ def design(options: argparse.Namespace, *, inputs_allowed: bool = False) -> Pack
     for variable in INPUTS:
         if parameters.pop(variable.name, None) is not None and not inputs_allowed:
             raise InputError(f"--set: {variable.name} is an input, which the FMU's host sets as it runs")
-    loaded = load_design(
-        options.pack, cell=options.cell, series=options.series, parallel=options.parallel, model=options.model
-    )
+    loaded = _loaded_design(options)
     return replace(loaded, parameters={**loaded.parameters, **parameters})
 
 
+def _loaded_design(options: argparse.Namespace) -> PackDesign:
+    from cellfmu.battery.pack_file import load_design
+    from cellfmu.battery.state_file import load_state
+
+    chosen = {name: getattr(options, name) for name in ("cell", "series", "parallel")}
+    if (state := state_file(options)) is None:
+        return load_design(options.pack, model=options.model, **chosen)
+    if any(value is not None for value in chosen.values()):
+        raise InputError(f"{state} holds its own cells; drop --cell, --series and --parallel")
+    aged = load_state(state)
+    return replace(aged, model=options.model or aged.model)
+
+
+def state_file(options: argparse.Namespace) -> Path | None:
+    if options.state is not None and options.pack is not None:
+        raise InputError(f"{options.state} holds the whole pack; drop {options.pack}")
+    return options.pack if options.pack and options.pack.suffix.lower() == ".state" else options.state
+
+
 def names_fmu(options: argparse.Namespace) -> bool:
-    return options.pack is not None and options.pack.suffix.lower() == ".fmu"
+    return not state_file(options) and options.pack is not None and options.pack.suffix.lower() == ".fmu"
 
 
 def add_platforms(parser: argparse.ArgumentParser) -> None:

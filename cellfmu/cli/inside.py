@@ -46,7 +46,7 @@ def execute(options: argparse.Namespace) -> None:
     from cellfmu.studies.destinations import check_file
     from cellfmu.studies.inside import FILES, record_inside, write_inside
 
-    if options.pack is None:
+    if options.pack is None and options.state is None:
         options.series, options.parallel = (
             1 if count is None else count for count in (options.series, options.parallel)
         )

@@ -58,7 +58,7 @@ def discard_output() -> None:
 
 
 @contextmanager
-def progress_bar(label: str) -> Iterator[Callable[[float], None]]:
+def progress_bar(label: str, done_before: float = 0.0) -> Iterator[Callable[[float], None]]:
     """Yield a function to call with the share done. Work that ends soon shows nothing."""
     in_place = sys.stderr is not None and sys.stderr.isatty()
     period = 0.5 if in_place else 15.0
@@ -67,10 +67,10 @@ def progress_bar(label: str) -> Iterator[Callable[[float], None]]:
 
     def show(share: float) -> None:
         nonlocal due, width
-        if (now := time.monotonic()) < due or share <= 0:
+        if (now := time.monotonic()) < due or share <= done_before:
             return
         due = now + period
-        left = (now - started) * (1 / share - 1)
+        left = (now - started) * (1 - share) / (share - done_before)
         text = f"{label} [{'#' * int(20 * share):<20}] {share:4.0%}, {left:.0f} s left"
         width = max(width, len(text))
         tell(f"\r{text:<{width}}" if in_place else text, end="" if in_place else "\n")

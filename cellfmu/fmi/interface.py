@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from cellfmu.battery.design import PackDesign
-from cellfmu.battery.variables import CELL_VARIABLES, Variable
+from cellfmu.battery.variables import CELL_VARIABLES, SLOTS, Variable
 
 TYPE_NAMES = {float: "Real", int: "Integer", bool: "Boolean"}
 
@@ -23,9 +23,11 @@ def topology(design: PackDesign) -> str:
 def pack_variables(design: PackDesign) -> list[Variable]:
     """The table with this pack's start values. A variable's position is its value reference."""
     starts = design.start_values()
-    return [
-        replace(variable, start=starts.get(variable.name, variable.start)) for variable in design.variables
-    ]
+    variables = [replace(each, start=starts.get(each.name, each.start)) for each in design.variables]
+    if design.aged:
+        soh = SLOTS["initial_soh"]
+        variables[soh] = replace(variables[soh], minimum=1.0, description="Stays 1: this pack starts aged")
+    return variables
 
 
 def cell_variable_blocks(design: PackDesign) -> Iterator[tuple[Variable, range]]:

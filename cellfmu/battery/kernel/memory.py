@@ -58,6 +58,14 @@ class Given(Record):
     is_cut_off: Lanes
 
 
+class AgedStart(Record):
+    """Where the constants hold a saved state: positions in a cell's state, and each batch's values."""
+
+    count: int  # 0 for a fresh pack
+    positions_offset: int
+    values_offset: int
+
+
 class Constants(Record):
     """Tables with an entry for each cell follow this record."""
 
@@ -83,6 +91,7 @@ class Constants(Record):
     is_open: bool  # a whole group is
     crossing: float  # see `Branches`
     thermal: ThermalLayout
+    aged: AgedStart
     lane_index: Lanes
     cell: CellModel
 

@@ -3,6 +3,7 @@
 import math
 
 from cellfmu.battery.kernel.advance import BASE_STEP, clear_means
+from cellfmu.battery.kernel.aged_start import make_aged
 from cellfmu.battery.kernel.control import demand_current
 from cellfmu.battery.kernel.demand import meet_demand
 from cellfmu.battery.kernel.heat import connect_network, exchange_heat
@@ -88,6 +89,8 @@ def _start_cells(battery: Battery) -> None:
             variables.ambient_temperature if variables.isothermal else variables.initial_temperature
         )
         start(cell, soc, variables.initial_soh)
+        if battery.constants.aged.count:
+            make_aged(battery.constants, cell, index, soc)
         batch.share = 1.0 / battery.constants.parallel
     battery.clock.live_copy = 1 - battery.clock.live_copy
 

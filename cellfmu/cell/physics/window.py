@@ -99,6 +99,20 @@ def start_window(cell: Cell, soc: float, soh: float) -> tuple[Lanes, Lanes]:
     state.fresh_capacity = state.capacity
     inventory = _lose_lithium(cell, inventory, soh)
     state.lost_at_start = state.fresh_lithium - inventory.lithium
+    return _at_rest(cell, inventory, soc)
+
+
+@kernel
+def start_aged_window(cell: Cell, inventory: Inventory, soc: Lanes) -> tuple[Lanes, Lanes]:
+    """As `start_window`, for a cell whose state holds the ends of its window already."""
+    _rebalance(cell, inventory)
+    _set_capacity(cell, inventory)
+    return _at_rest(cell, inventory, soc)
+
+
+@kernel
+def _at_rest(cell: Cell, inventory: Inventory, soc: Lanes) -> tuple[Lanes, Lanes]:
+    state = cell.new
     state.charge = soc * state.capacity
     stoichiometry = state.empty.stoichiometry + state.charge / inventory.negative_capacity
     return stoichiometry, _positive_stoichiometry(inventory, stoichiometry)

@@ -10,7 +10,6 @@ from cellfmu.battery.instance import Instance
 from cellfmu.battery.variables import INPUTS, SLOTS, Status
 from cellfmu.studies.life.demands import Demand, Route
 from cellfmu.studies.life.steps import DAY
-from vehicle_models.dynamics import current_for
 
 _VOLTAGE, _SOURCE, _RESISTANCE, _MEAN_CURRENT, _POWER, _SOC, _STATUS = (
     SLOTS[name]
@@ -166,17 +165,23 @@ class Cycler:
         return ends
 
     def _drive(self, route: Route, result: StepResult) -> None:
-        """As `cellfmu drive` does it, but that the car does not slow down when the pack gives too little."""
+        """A current from the Thevenin pair costs half as much as a demand for the power itself."""
         slots = self._slots
         with self._setting({"vibration_frequency": route.vibration_frequency, "vibration_amplitude": 0.0}):
             for stride, power, amplitude in zip(
                 route.durations, route.powers, route.vibration_amplitudes, strict=True
             ):
-                current, possible = current_for(power, slots[_SOURCE], slots[_RESISTANCE])
+                source = slots[_SOURCE]
+                spare = source * source - 4 * slots[_RESISTANCE] * power
+                current = (
+                    2 * power / (source + math.sqrt(spare))
+                    if spare > 0
+                    else source / (2 * slots[_RESISTANCE])
+                )
                 slots[_CURRENT], slots[_AMPLITUDE] = current, amplitude
                 self._advance(stride)
                 self._count(stride, result, 0)
-                if power > 0.0 and not (possible and slots[_MEAN_CURRENT] > 0.999 * current):
+                if power > 0.0 and not (spare > 0 and slots[_MEAN_CURRENT] > 0.999 * current):
                     result.limited += stride
 
     def _advance(self, stride: float) -> None:

@@ -1,0 +1,115 @@
+"""What a lifetime run gave: its table, and its figures as numbers and in words."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from cellfmu.battery.design import PackDesign
+from cellfmu.battery.state_file import aged_design, pack_members
+from cellfmu.cell.curves import Array
+from cellfmu.studies.life.run import LifeRun
+from cellfmu.studies.life.steps import YEAR, read_steps
+from cellfmu.studies.report.wording import ZERO_CELSIUS, duration, measure
+
+_ENDINGS = {
+    "end_of_life": "The run ended early: a cell has lost half of its capacity or has run dry.",
+    "standstill": "The run ended early: every step is now over as soon as it begins.",
+}
+
+
+@dataclass(frozen=True)
+class Life:
+    table: pd.DataFrame  # as results.csv
+    summary: dict[str, Any]  # as summary.json
+    cell_soh: Array
+    design: PackDesign  # of a pack that starts as aged as this one ended
+
+
+def life_of(run: LifeRun) -> Life:
+    table = pd.DataFrame(run.checkpoint.progress.rows)
+    table = table[sorted(table, key=lambda column: column.startswith("checkup"))]
+    summary = _figures(run, table)
+    summary |= {"warnings": _warnings(run), "notes": [*run.design.cell.notes, *run.study.duty.notes]}
+    return Life(table, summary, run.battery.cell_soh, aged_design(pack_members(run.battery)))
+
+
+def losses_by_mechanism(table: pd.DataFrame) -> pd.DataFrame:
+    """The parts of `lithium_loss` that are not zero, by names for people. They add up to it."""
+    prefix = "lithium_loss_"
+    parts = {name.removeprefix(prefix): table[name] for name in table if name.startswith(prefix)}
+    at_rest, film = parts.pop("calendar"), parts.pop("sei")
+    sei = {"SEI at rest": at_rest, "SEI in use": film - at_rest} if at_rest.any() else {"SEI": film}
+    frame = pd.DataFrame(sei | {name.replace("_", " "): values for name, values in parts.items()})
+    frame["other"] = table["lithium_loss"] - frame.sum(axis=1)
+    return frame.loc[:, frame.max() > 1e-9]
+
+
+def _figures(run: LifeRun, table: pd.DataFrame) -> dict[str, Any]:
+    progress, duty, design, last = run.checkpoint.progress, run.study.duty, run.design, table.iloc[-1]
+    distance = sum(duty.routes[step.route].distance for step in read_steps(duty.steps) if step.route)
+    numbers = {
+        "years": progress.time / YEAR,
+        "distance_km": progress.cycles * distance / 1000,
+        "equivalent_full_cycles": last["discharged_Ah"] / (design.parallel * design.cell.nominal_capacity_ah),
+        "soh_start": table["soh"].iloc[0],
+        "soh_end": last["soh"],
+        **last[["cell_soh_min", "cell_soh_max", "lithium_loss", "resistance_growth"]],
+        "temperature_max_K": table["temperature_max_K"].max(),
+        "anode_potential_min_V": table["anode_potential_min_V"].min(),
+    }
+    for name, values in table.filter(like="checkup_").dropna(axis=1, how="all").items():
+        numbers[f"{name}_start"], numbers[f"{name}_end"] = values.dropna().iloc[[0, -1]]
+    return {
+        "pack": {"name": design.cell.name, "series": design.series, "parallel": design.parallel},
+        "duty": duty.name,
+        "steps": list(duty.steps),
+        "climate": duty.climate and vars(duty.climate),
+        "ended_by": progress.ended_by,
+        "cycles": progress.cycles,
+        "simulated_cycles": progress.simulated_cycles,
+        **{name: float(value) for name, value in numbers.items()},
+        "lithium_loss_parts": losses_by_mechanism(table).iloc[-1].to_dict(),
+    }
+
+
+def _warnings(run: LifeRun) -> list[str]:
+    progress = run.checkpoint.progress
+    of_all = f"of {progress.cycles:,} cycles"
+    found = [_ENDINGS[progress.ended_by]] if progress.ended_by in _ENDINGS else []
+    if progress.limited_cycles:
+        found += [
+            f"In {progress.limited_cycles:,} {of_all} the pack limited the current: it did not meet the demand."
+        ]
+    found += [f"In {count:,} {of_all}, {what}." for what, count in progress.surprises.items()]
+    if run.design.cell.plating is None and _lowest_anode(run) < 0:
+        found += [
+            f"An anode fell to {1000 * _lowest_anode(run):.0f} mV, where lithium plates, but this cell has no "
+            "plating model, so its life is overstated. Add [plating] to the pack file."
+        ]
+    return found
+
+
+def _lowest_anode(run: LifeRun) -> float:
+    return min(row.get("anode_potential_min_V", 1.0) for row in run.checkpoint.progress.rows)
+
+
+def figures(summary: dict[str, Any]) -> list[tuple[str, str]]:
+    """The summary for people: labels and values."""
+    s = summary
+    pairs = [
+        ("Duration", duration(s["years"] * YEAR)),
+        ("Cycles", f"{s['cycles']:,} ({s['simulated_cycles']:,} simulated)"),
+        ("Equivalent full cycles", f"{s['equivalent_full_cycles']:,.0f}"),
+    ]
+    if s["distance_km"]:
+        pairs += [("Distance", f"{s['distance_km']:,.0f} km")]
+    pairs += [("State of health", f"{100 * s['soh_start']:.1f} to {100 * s['soh_end']:.1f} %")]
+    if s["cell_soh_min"] < s["cell_soh_max"]:
+        pairs += [("Weakest cell", f"{100 * s['cell_soh_min']:.1f} %")]
+    for title, unit in (("Capacity", "Ah"), ("Energy", "Wh"), ("Resistance", "Ohm")):
+        key = f"checkup_{title.lower()}_{unit}"
+        if f"{key}_start" in s:
+            pairs += [(f"{title} in check-ups", measure(unit, s[f"{key}_start"], s[f"{key}_end"]))]
+    pairs += [("Lithium lost", f"{100 * s['lithium_loss']:.1f} %")]
+    return [*pairs, ("Hottest cell", f"{s['temperature_max_K'] - ZERO_CELSIUS:.1f} °C")]
