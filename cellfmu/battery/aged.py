@@ -26,7 +26,7 @@ def with_aged_start(constants_block: Array, aged: AgedCells) -> Array:
     if len(table) != constants.cells:
         raise InputError(f"the saved state is of {len(table):,} cells; keep the series and parallel it has")
     table = np.pad(table, ((0, -len(table) % WIDTH), (0, 0)), mode="edge")
-    head = np.concatenate([constants_block, positions])
+    head = np.concatenate([constants_block, positions.astype(np.float64)])
     head = np.pad(head, (0, -len(head) % WIDTH))
     block = np.concatenate([head, table.reshape(-1, WIDTH, table.shape[1]).transpose(0, 2, 1).ravel()])
     place = view(memory.Constants, block).aged

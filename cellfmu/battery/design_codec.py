@@ -59,7 +59,7 @@ def _encoded(value: Any) -> Any:
     if isinstance(value, Mapping):
         return {"entries": [[_encoded(key), _encoded(each)] for key, each in value.items()]}
     name = type(value).__name__
-    if _classes().get(name) is not type(value):
+    if not dataclasses.is_dataclass(value) or _classes().get(name) is not type(value):
         raise InputError(f"a cell that holds a Python {name} cannot be saved; give an expression or a table")
     fields = (field.name for field in dataclasses.fields(value) if field.init)
     # What is None by default is left out, so that earlier releases read what does not use later fields.

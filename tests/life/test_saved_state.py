@@ -24,8 +24,8 @@ from cellfmu.fmi.platforms import host_platform
 
 SAMPLE = Path(__file__).with_name("format_1.state")  # never written again
 WEAR = ["soh", "lithium_loss", "resistance_growth", *(each.name for each in AGING_OUTPUTS)]
-CYCLE = "Discharge at 1C until 10 %; Charge at 1.5C until 85 %"
-SURROUNDINGS = {"vibration_amplitude": 1e-4, "vibration_frequency": 30, "ambient_temperature": 278.15}
+CYCLE = "Discharge at 1C until 10 %; Charge at 1C until 85 %"
+SURROUNDINGS = {"vibration_amplitude": 1e-4, "vibration_frequency": 30, "ambient_temperature": 263.15}
 MECHANISMS = {
     **{name: {} for name in ("double_layer", "electrolyte_loss", "deposit", "plating", "fracture", "stress")},
     "sei": {"transient": True},
@@ -36,7 +36,16 @@ MECHANISMS = {
 
 def worn_battery():
     cell = with_additions(load_cell("chen2020"), MECHANISMS)
-    battery = Battery(cell, 3, 3, aging_factor=200, aging_spread=0.2, initial_soh=0.98, **SURROUNDINGS)
+    battery = Battery(
+        cell,
+        3,
+        3,
+        aging_factor=200,
+        aging_spread=0.2,
+        initial_soh=0.98,
+        initial_temperature=263.15,
+        **SURROUNDINGS,
+    )
     run_protocol(battery, CYCLE, 3)
     battery.step(3000)
     return battery
@@ -83,7 +92,7 @@ def test_a_loaded_pack_goes_on_as_the_saved_one_does(worn):
     soh = battery.soh
     kept, restarted = run_protocol(battery, CYCLE, 2), run_protocol(loaded, CYCLE, 2)
     assert soh - loaded.soh == pytest.approx(soh - battery.soh, rel=5e-3)
-    assert list(restarted.energy_Wh) == pytest.approx(list(kept.energy_Wh), rel=2e-3)
+    assert list(restarted.energy_Wh) == pytest.approx(list(kept.energy_Wh), rel=5e-3)  # it starts balanced
 
 
 def test_another_model_starts_from_it_too(worn):

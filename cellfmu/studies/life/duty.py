@@ -68,7 +68,8 @@ def duty_of(document: Mapping[str, Any], name: str, folder: Path) -> Duty:
     given = document.get("steps", [])
     steps = read_steps(given if isinstance(given, str) else _unrolled(given))
     size = document.get("car_battery_kwh")
-    routes, notes = {}, []
+    routes: dict[str, Route] = {}
+    notes: list[str] = []
     try:
         vehicle = _vehicle(document.get("vehicle", PRESETS[0]), folder)
         for number, step in enumerate(steps, start=1):

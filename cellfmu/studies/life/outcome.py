@@ -41,7 +41,9 @@ def losses_by_mechanism(table: pd.DataFrame) -> pd.DataFrame:
     at_rest, film = parts.pop("calendar"), parts.pop("sei")
     sei = {"SEI at rest": at_rest, "SEI in use": film - at_rest} if at_rest.any() else {"SEI": film}
     frame = pd.DataFrame(sei | {name.replace("_", " "): values for name, values in parts.items()})
-    frame["other"] = table["lithium_loss"] - frame.sum(axis=1)
+    other = table["lithium_loss"] - frame.sum(axis=1)
+    if other.max() > 0.005 * table["lithium_loss"].max():  # less comes of weighing unequal cells alike
+        frame["other"] = other
     return frame.loc[:, frame.max() > 1e-9]
 
 
@@ -78,14 +80,12 @@ def _warnings(run: LifeRun) -> list[str]:
     of_all = f"of {progress.cycles:,} cycles"
     found = [_ENDINGS[progress.ended_by]] if progress.ended_by in _ENDINGS else []
     if progress.limited_cycles:
-        found += [
-            f"In {progress.limited_cycles:,} {of_all} the pack limited the current: it did not meet the demand."
-        ]
+        found += [f"In {progress.limited_cycles:,} {of_all} the pack did not meet the demand."]
     found += [f"In {count:,} {of_all}, {what}." for what, count in progress.surprises.items()]
     if run.design.cell.plating is None and _lowest_anode(run) < 0:
         found += [
-            f"An anode fell to {1000 * _lowest_anode(run):.0f} mV, where lithium plates, but this cell has no "
-            "plating model, so its life is overstated. Add [plating] to the pack file."
+            f"An anode fell to {1000 * _lowest_anode(run):.0f} mV, where lithium plates, but this cell "
+            "has no plating model, so it may age faster than shown. Add [plating] to the pack file."
         ]
     return found
 
@@ -99,7 +99,8 @@ def figures(summary: dict[str, Any]) -> list[tuple[str, str]]:
     s = summary
     pairs = [
         ("Duration", duration(s["years"] * YEAR)),
-        ("Cycles", f"{s['cycles']:,} ({s['simulated_cycles']:,} simulated)"),
+        ("Cycles", f"{s['cycles']:,}"),
+        ("Of which simulated", f"{s['simulated_cycles']:,}"),
         ("Equivalent full cycles", f"{s['equivalent_full_cycles']:,.0f}"),
     ]
     if s["distance_km"]:

@@ -105,4 +105,5 @@ def _study(data: dict[str, Any]) -> Study:
     duty = data["duty"]
     duty["climate"] = duty["climate"] and Climate(**duty["climate"])
     duty["routes"] = {name: Route(**route) for name, route in duty["routes"].items()}
-    return Study(**data | {"duty": Duty(**duty)})
+    data["duty"] = Duty(**duty)
+    return Study(**data)
