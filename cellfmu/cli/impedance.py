@@ -16,6 +16,7 @@ from cellfmu.errors import InputError
 
 if TYPE_CHECKING:
     from cellfmu.battery.battery import Battery
+    from cellfmu.battery.design import PackDesign
     from cellfmu.cell.curves import Array
     from cellfmu.cell.parameters import Cell
 
@@ -27,6 +28,9 @@ _LOWEST, _HIGHEST, _DENSEST = 1e-6, 1e6, 100
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("pack", nargs="?", type=flags.path, metavar="PACK", help="a pack's TOML file")
     parser.add_argument("--cell", metavar="NAME|BPX.json", help="a cell from 'cellfmu cells', or a BPX file")
+    parser.add_argument(
+        "--state", type=flags.path, metavar="FILE", help="an aged pack from 'cellfmu life'; its weakest cell"
+    )
     parser.add_argument("--soc", type=float, metavar="X", help="0 to 1 (default: the files', else 0.5)")
     parser.add_argument("--soh", type=float, metavar="X", help="0.5 to 1 (default: the pack file's, else 1)")
     parser.add_argument(
@@ -59,17 +63,22 @@ def execute(options: argparse.Namespace) -> None:
     from cellfmu.studies.report.wording import ZERO_CELSIUS
 
     frequencies = _frequencies(options)
-    cell, state = _cell_and_state(options)
+    cell, state, aged = _cell_and_state(options)
     for name in FILES:
         check_file(options.output / name)
     soc, soh, temperature = (state[f"initial_{name}"] for name in ("soc", "soh", "temperature"))
     notes = [*cell.notes, *_notes(cell, soh)]
+    battery, index = _resting(cell, state, aged), 0
+    if aged:
+        index, soh = int(battery.cell_soh.argmin()), float(battery.cell_soh.min())
+        notes.append(f"This is the weakest cell of the saved pack, number {index + 1}.")
+    fresh = _resting(cell, state | {"initial_soh": 1.0}, aged and replace(aged, aged=None))
     terminal.tell_notes(notes)
     spectrum = Spectrum(
-        f"{cell.name} at SOC {soc:g}, SOH {soh:g} and {temperature - ZERO_CELSIUS:z.4g} °C",
+        f"{cell.name} at SOC {soc:g}, SOH {soh:.4g} and {temperature - ZERO_CELSIUS:z.4g} °C",
         frequencies,
-        impedance(_resting(cell, state), frequencies),
-        impedance(_resting(cell, state | {"initial_soh": 1.0}), frequencies) if soh < 1 else None,
+        impedance(battery, frequencies, index),
+        impedance(fresh, frequencies, index) if soh < 1 else None,
     )
     written = write_spectrum(spectrum, options.output, notes)
     terminal.print_figures(f"Impedance of {spectrum.subject}", spectrum.figures())
@@ -87,31 +96,36 @@ def _frequencies(options: argparse.Namespace) -> Array:
     return np.geomspace(low, high, 1 + math.ceil(math.log10(high / low) * options.per_decade - 1e-9))
 
 
-def _cell_and_state(options: argparse.Namespace) -> tuple[Cell, dict[str, float]]:
+def _cell_and_state(options: argparse.Namespace) -> tuple[Cell, dict[str, float], PackDesign | None]:
     from cellfmu.battery.pack_file import load_design
+    from cellfmu.battery.state_file import load_state
 
     if flags.names_fmu(options):
         raise InputError(f"{options.pack} is an FMU; give the pack's TOML file, or --cell")
     for flag, value, low in (("--soc", options.soc, 0), ("--soh", options.soh, 0.5)):
         if value is not None and not low <= value <= 1:
             raise InputError(f"{flag} {value:g}: give a number from {low} to 1, not a percentage")
-    design = load_design(options.pack, cell=options.cell)
+    if (saved := flags.state_file(options)) and (options.cell, options.soh) != (None, None):
+        raise InputError(f"{saved} holds its own aged cells; drop --cell and --soh")
+    design = load_state(saved) if saved else load_design(options.pack, cell=options.cell)
     if design.cell.initial_soc is None:
         design = replace(design, cell=replace(design.cell, initial_soc=0.5))
     starts = design.start_values()
     given = {
-        "initial_soc": options.soc,
+        "initial_soc": 0.5 if saved and options.soc is None else options.soc,
         "initial_soh": options.soh,
         "initial_temperature": options.temperature,
     }
-    return design.cell, {name: starts[name] if value is None else value for name, value in given.items()}
+    state = {name: starts[name] if value is None else value for name, value in given.items()}
+    return design.cell, state, design if saved else None
 
 
-def _resting(cell: Cell, state: dict[str, float]) -> Battery:
+def _resting(cell: Cell, state: dict[str, float], pack: PackDesign | None) -> Battery:
     from cellfmu.battery.battery import Battery
     from cellfmu.battery.design import PackDesign
 
-    design = PackDesign(cell=cell, parameters=state)
+    design = pack or PackDesign(cell=cell)
+    design = replace(design, parameters={**design.parameters, **state})
     return Battery.from_design(design, ambient_temperature=state["initial_temperature"])
 
 

@@ -44,7 +44,8 @@ class Cases(ABC):
         self._fixed: Settings = dict(flags.settings(options))
         self._fixed |= {name: value for name in _PACK_FLAGS if (value := vars(options)[name]) is not None}
         self._check_names(plan.names())
-        if not flags.names_fmu(options):
+        self._aged = flags.design(options, inputs_allowed=True) if flags.state_file(options) else None
+        if not flags.names_fmu(options) and not self._aged:
             self._designs = Designs(options.pack, [*_VARIABLES, "ambient_c", *self.own_names])
 
     @abstractmethod
@@ -60,6 +61,8 @@ class Cases(ABC):
         for name in names:
             if name in self.driven_inputs:
                 raise InputError(f"{name} is set at every step by the simulation; leave it out")
+            if (state := flags.state_file(options)) and name in varied and self._is_pack_key(name):
+                raise InputError(f"{state} has no parameter {name[:80]}; an aged pack keeps its design")
             if flags.names_fmu(options) and self._is_pack_key(name):
                 raise InputError(
                     f"{options.pack} has no parameter {name[:80]}; to change a design, give its TOML"
@@ -75,7 +78,7 @@ class Cases(ABC):
     def _design(self, settings: Settings) -> PackDesign:
         given = self._fixed | settings
         keys = {name: value for name, value in given.items() if self._is_pack_key(name)}
-        design = self._designs.changed(
+        design = self._aged or self._designs.changed(
             keys, {name: self._folder if name in settings else Path() for name in keys}
         )
         self.notes |= dict.fromkeys(design.cell.notes)
