@@ -204,7 +204,7 @@ def test_the_commands_take_a_state(tmp_path, monkeypatch, capsys):
     summary = json.loads(Path("results/summary.json").read_text())
     assert summary["soh_end"] == pytest.approx(started(SAMPLE).soh, abs=1e-5)
     assert summary["temperature_max_K"] < 279
-    assert main("impedance --state old.state --frequencies 1 100 -o spectrum".split()) == 0
+    assert main(["impedance", "--state", "old.state", "-o", "spectrum"]) == 0
     assert f"SOH {started(SAMPLE).cell_soh.min():.4g} " in capsys.readouterr().out
     for line, message in (
         ("sweep drive --state old.state --grid series=2,3", "keeps its design"),

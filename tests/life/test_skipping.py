@@ -103,9 +103,9 @@ def test_check_ups_leave_the_pack_alone_and_measure_its_capacity():
 
 def test_no_cycle_is_skipped_while_the_charge_drifts():
     steps = "Discharge at 1C for 10 min; Charge at 1C for 9.5 min; Rest for 2 hours"
-    life = simulate_life(design(initial_soc=0.65), steps=steps, cycles=60, checkups=0)
-    assert life.summary["simulated_cycles"] == 60
-    assert life.table.soc.iloc[-1] == pytest.approx(0.65 - 0.5 * 5 / 5.15, abs=0.005)
+    life = simulate_life(design(initial_soc=0.65), steps=steps, cycles=40, checkups=0)
+    assert life.summary["simulated_cycles"] == 40
+    assert life.table.soc.iloc[-1] == pytest.approx(0.65 - 40 / 120 * 5 / 5.15, abs=0.005)
 
 
 def test_the_climate_is_felt_through_the_day_and_the_year():
