@@ -43,6 +43,7 @@ def worn_battery():
         aging_factor=200,
         aging_spread=0.2,
         initial_soh=0.98,
+        heat_transfer_coefficient=30,
         initial_temperature=263.15,
         **SURROUNDINGS,
     )
