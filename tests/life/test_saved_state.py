@@ -34,12 +34,12 @@ MECHANISMS = {
 }
 
 
-def worn_battery():
+def worn_battery(series=3, parallel=3):
     cell = with_additions(load_cell("chen2020"), MECHANISMS)
     battery = Battery(
         cell,
-        3,
-        3,
+        series,
+        parallel,
         aging_factor=200,
         aging_spread=0.2,
         initial_soh=0.98,
@@ -48,7 +48,7 @@ def worn_battery():
         **SURROUNDINGS,
     )
     run_protocol(battery, CYCLE, 3)
-    battery.step(3000)
+    battery.step(20_000)
     return battery
 
 
@@ -86,14 +86,15 @@ def test_a_loaded_pack_is_as_worn_and_holds_the_same_lithium_and_salt(worn, soc)
     assert loaded.voltage == pytest.approx(voltage, abs=2e-3)  # it is at rest
 
 
-def test_a_loaded_pack_goes_on_as_the_saved_one_does(worn):
-    battery = worn_battery()
-    loaded = started(worn[1], initial_soc=battery.soc, initial_temperature=battery.temperature_mean)
+def test_a_loaded_pack_goes_on_as_the_saved_one_does(tmp_path):
+    battery = worn_battery(1, 1)  # a saved pack would start balanced
+    save_state(battery, tmp_path / "a")
+    loaded = started(tmp_path / "a", initial_soc=battery.soc, initial_temperature=battery.temperature_mean)
     loaded.step(0, **SURROUNDINGS)
     soh = battery.soh
     kept, restarted = run_protocol(battery, CYCLE, 2), run_protocol(loaded, CYCLE, 2)
     assert soh - loaded.soh == pytest.approx(soh - battery.soh, rel=5e-3)
-    assert list(restarted.energy_Wh) == pytest.approx(list(kept.energy_Wh), rel=5e-3)  # it starts balanced
+    assert list(restarted.energy_Wh) == pytest.approx(list(kept.energy_Wh), rel=5e-3)
 
 
 def test_another_model_starts_from_it_too(worn):

@@ -37,7 +37,7 @@ CASES = {
         "material_loss_positive",
     ),
     "drying": (
-        design(tables={"electrolyte_loss": {"molar_volume": 4e-4}, "plating": {}}, aging_factor=100),
+        design(tables={"electrolyte_loss": {"molar_volume": 1e-4}}, aging_factor=100),
         {"steps": cc_cv("chen2020"), "cycles": 500},
         "electrolyte_loss",
     ),
