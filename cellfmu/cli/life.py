@@ -8,19 +8,31 @@ aged pack, pack.state. An interrupted run goes on when its command is given agai
 from __future__ import annotations
 
 import argparse
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from cellfmu.cli import flags, terminal
+from cellfmu.cli import flags, simulation, terminal
 from cellfmu.errors import InputError
 
 if TYPE_CHECKING:
     from cellfmu.studies.life.run import LifeRun
+    from cellfmu.studies.life.study import Study
 
 SUMMARY = "age a pack through years of use or a lab protocol"
 
+_SIMULATED_PARALLEL = 4  # of the example pack's 30, so that the command alone takes about a minute
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_study(parser)
+    parser.add_argument(
+        "--resume", type=flags.path, metavar="DIR", help="go on with the interrupted run there"
+    )
+    parser.add_argument("-o", "--output", type=flags.path, metavar="DIR", help="(default: results)")
+
+
+def add_study(parser: argparse.ArgumentParser) -> None:
     flags.add_pack(parser)
     use = parser.add_argument_group("what the pack goes through")
     steps, climate, length = (use.add_mutually_exclusive_group() for _ in range(3))
@@ -33,7 +45,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help='as "Discharge at 1C until 2.5 V"; one for each step',
     )
     climate.add_argument("--climate", metavar="NAME", help="mild, hot or cold")
-    climate.add_argument("--ambient-c", type=float, metavar="X", help="a constant ambient in Celsius")
+    climate.add_argument(
+        "--ambient-c",
+        type=simulation.ambient_kelvin,
+        dest="ambient",
+        metavar="X",
+        help="a constant ambient in Celsius",
+    )
     length.add_argument(
         "--years", type=float, metavar="X", help="(default: 10, if steps go by the time of day)"
     )
@@ -45,18 +63,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--checkups", type=flags.whole_number, metavar="N", help="capacity tests (default: 20)"
     )
     parser.add_argument("--every-cycle", action="store_true", help="do not skip ahead")
-    parser.add_argument(
-        "--resume", type=flags.path, metavar="DIR", help="go on with the interrupted run there"
-    )
-    parser.add_argument("-o", "--output", type=flags.path, metavar="DIR", help="(default: results)")
 
 
 def execute(options: argparse.Namespace) -> None:
-    from cellfmu.studies.life.outcome import figures
+    from cellfmu.studies.life.outcome import figures, notes_on
     from cellfmu.studies.life.simulate import FILES, UNFINISHED, finish_into, headings
 
     folder, run, name = _resumed(options) if options.resume else _started(options)
-    terminal.tell_notes([*run.design.cell.notes, *run.study.duty.notes])
+    terminal.tell_notes(notes_on(run))
     done = run.study.share_of(run.checkpoint.progress.cycles, run.checkpoint.progress.time)
     if done:
         terminal.tell(f"Going on from {done:.0%}, where the run was interrupted")
@@ -73,24 +87,34 @@ def execute(options: argparse.Namespace) -> None:
     terminal.print_written(*(folder / each for each in FILES))
 
 
-def _started(options: argparse.Namespace) -> tuple[Path, LifeRun, str]:
-    from cellfmu.battery.variables import INPUTS
-    from cellfmu.studies.life.simulate import FILES, chosen_duty, start_or_resume
+def study_of(options: argparse.Namespace, inputs: dict[str, float]) -> Study:
+    from cellfmu.studies.life.simulate import chosen_duty
     from cellfmu.studies.life.study import Study
+    from cellfmu.studies.report.wording import ZERO_CELSIUS
 
-    folder, settings = options.output or Path("results"), flags.settings(options)
-    climate = options.climate if options.ambient_c is None else {"mean_c": options.ambient_c}
-    study = Study(
+    climate = options.climate
+    if options.ambient is not None:
+        if climate is not None:
+            raise InputError("the climate and the ambient temperature say the same thing; keep one")
+        climate = {"mean_c": round(options.ambient - ZERO_CELSIUS, 9)}
+    given = {key: vars(options)[key] for key in ("years", "cycles", "until_soh", "checkups")}
+    return Study(
         duty=chosen_duty(options.duty, options.steps and ";".join(options.steps), climate),
         every_cycle=options.every_cycle,
-        inputs={each.name: settings[each.name] for each in INPUTS if each.name in settings},
-        **{
-            key: value
-            for key in ("years", "cycles", "until_soh", "checkups")
-            if (value := getattr(options, key)) is not None
-        },
+        inputs=inputs,
+        **{key: value for key, value in given.items() if value is not None},
     )
+
+
+def _started(options: argparse.Namespace) -> tuple[Path, LifeRun, str]:
+    from cellfmu.battery.variables import INPUTS
+    from cellfmu.studies.life.simulate import FILES, start_or_resume
+
+    folder, settings = options.output or Path("results"), flags.settings(options)
+    study = study_of(options, {each.name: settings[each.name] for each in INPUTS if each.name in settings})
     design, state = flags.design(options, inputs_allowed=True), flags.state_file(options)
+    if (options.pack, state, options.parallel) == (None, None, None):
+        design = replace(design, layout=replace(design.layout, simulated_parallel=_SIMULATED_PARALLEL))
     if state and any((folder / each).exists() and state.samefile(folder / each) for each in FILES):
         raise InputError(f"the results would replace the input {state}; choose another folder with -o")
     return folder, *start_or_resume(design, study, folder)

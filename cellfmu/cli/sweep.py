@@ -10,19 +10,19 @@ After an interruption, the same command resumes.
 import argparse
 from dataclasses import replace
 
-from cellfmu.cli import drive, flags, run, terminal
+from cellfmu.cli import drive, flags, life, run, terminal
 from cellfmu.errors import InputError
 
 SUMMARY = "run a study over a grid of settings, or over random ones"
 
-_STUDIES = {"drive": drive, "run": run}
+_STUDIES = {"drive": drive, "run": run, "life": life}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     studies = parser.add_subparsers(title="studies", metavar="STUDY", dest="study", required=True)
     for name, module in _STUDIES.items():
         study = studies.add_parser(name, help=module.SUMMARY, description=__doc__, conflict_handler="resolve")
-        module.add_arguments(study)
+        (life.add_study if module is life else module.add_arguments)(study)
         if name == "run":  # no longer required, since the cases may name it
             study.add_argument("--profile", type=flags.path, metavar="FILE", help="as for 'cellfmu run'")
         study.add_argument(
@@ -35,7 +35,8 @@ def _add_sweep(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group(
         "the sweep",
         "NAME is an FMU parameter or input, a key of the pack file (series, cell, model,\n"
-        "thermal.emissivity), ambient_c, cycle, vehicle, vehicle.KEY or profile.",
+        "thermal.emissivity), ambient_c, cycle, vehicle, vehicle.KEY, profile, duty,\n"
+        "climate, years or cycles.",
     )
     for flag, metavar, text in (
         ("--grid", "NAME=VALUES", "A,B,C or START:STOP:COUNT"),

@@ -12,10 +12,12 @@ from typing import Any, ClassVar
 
 from cellfmu.battery.design import PackDesign
 from cellfmu.battery.variables import INPUTS, PARAMETERS, Variable
-from cellfmu.cli import flags, terminal
+from cellfmu.cli import flags, life, terminal
 from cellfmu.documents import shown
 from cellfmu.errors import InputError
 from cellfmu.studies import drive, profile_run
+from cellfmu.studies.life import study as life_study
+from cellfmu.studies.life.simulate import life_summary
 from cellfmu.studies.packs import Pack, open_pack
 from cellfmu.studies.report.wording import ZERO_CELSIUS
 from cellfmu.studies.sweep.designs import Designs
@@ -184,4 +186,19 @@ class _Runs(Cases):
         )
 
 
-CASES: dict[str, type[Cases]] = {"drive": _Drives, "run": _Runs}
+class _Lives(Cases):
+    own_names, driven_inputs = ("duty", "climate", "years", "cycles"), life_study.DRIVEN_INPUTS
+
+    def job(self, settings: Settings) -> Job:
+        if flags.names_fmu(self._options):
+            raise InputError(f"{self._options.pack} is an FMU; give the pack's TOML file")
+        own = {name: settings[name] for name in self.own_names if name in settings}
+        own |= {"duty": self._named("duty", settings), "ambient": self._ambient(settings)}
+        given = self._fixed | settings
+        inputs = {each.name: each.checked(given[each.name]) for each in INPUTS if each.name in given}
+        study = life.study_of(self._with(**own), inputs)
+        self.notes |= dict.fromkeys(study.duty.notes)
+        return partial(life_summary, self._design(settings), study)
+
+
+CASES: dict[str, type[Cases]] = {"drive": _Drives, "run": _Runs, "life": _Lives}

@@ -158,3 +158,28 @@ def test_a_mistake_gets_one_line_and_writes_nothing(change, flags, message, caps
     assert main([*COMMAND, *flags.split()]) == 1
     [line] = capsys.readouterr().err.splitlines()
     assert message in line and not Path("results").exists()
+
+
+def test_a_sweep_of_lives_gives_what_each_gives_alone():
+    study = ["--series", "1", "--parallel", "1", "--step", "Rest for 1 day", "--years", "1"]
+    assert main(["sweep", "life", *study, "--grid", "climate=mild,hot", "--workers", "1"]) == 0
+    assert main(["life", *study, "--climate", "hot"]) == 0
+    mild, hot = pd.read_csv("sweep/results.csv").soh_end
+    assert mild > hot == pytest.approx(summary()["soh_end"], abs=1e-9)
+
+
+def test_the_example_pack_is_thinned_and_a_leak_is_never_skipped(capsys):
+    assert main(["life", "--step", "Rest for 1 hour", "--cycles", "1", "--checkups", "0"]) == 0
+    assert "96s4p cells are simulated" in capsys.readouterr().err
+    assert Battery.from_design(load_state("results/pack.state")).cell_soh.shape == (2880,)
+    Path("pack.toml").write_text("series = 2\n[[fault]]\ncell = 1\nleak_resistance = 1e4\n")
+    assert main(["life", "pack.toml", "--step", "Rest for 1 day", "--cycles", "100", "--checkups", "0"]) == 0
+    assert summary()["simulated_cycles"] == 100
+    assert load_state("results/pack.state").cell_values[0].leak_resistance == 1e4
+
+
+def test_the_example_of_two_climates():
+    example = Path(__file__).parents[2] / "examples" / "ten_years.py"
+    printed = subprocess.check_output([sys.executable, example, "plot.svg", "1", "2", "1"], text=True)
+    mild, hot = (float(line.split()[2].rstrip("%,")) for line in printed.splitlines())
+    assert 100 > mild > hot > 80 and Path("plot.svg").stat().st_size > 10_000

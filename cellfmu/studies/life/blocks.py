@@ -5,6 +5,7 @@ from collections import Counter
 from dataclasses import replace
 
 from cellfmu.battery.battery import Battery
+from cellfmu.battery.design import PackDesign
 from cellfmu.battery.variables import AGING_OUTPUTS
 from cellfmu.errors import InputError
 from cellfmu.studies.life.cycler import Cycler, StepResult
@@ -100,6 +101,8 @@ class Blocks:
 
     def _is_periodic(self, cycle: list[StepResult]) -> bool:
         """Skipped cycles move no charge, so the state of charge must not be on its way somewhere."""
+        if has_leaks(self.battery._model.design):
+            return False
         if any(map(_anchors, self.demands, cycle)):
             return True
         share = self.study.share_of(1, sum(each.duration for each in cycle))
@@ -107,6 +110,10 @@ class Blocks:
             abs(math.fsum(each.charge for each in cycle))
             < _LARGEST_DRIFT * share * 3600 * self.demands[0].one_c
         )
+
+
+def has_leaks(design: PackDesign) -> bool:
+    return any(cell.leak_resistance for cell in design.cell_values.values())
 
 
 def _anchors(demand: Demand, result: StepResult) -> bool:

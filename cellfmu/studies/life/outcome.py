@@ -8,6 +8,7 @@ import pandas as pd
 from cellfmu.battery.design import PackDesign
 from cellfmu.battery.state_file import aged_design, pack_members
 from cellfmu.cell.curves import Array
+from cellfmu.studies.life.blocks import has_leaks
 from cellfmu.studies.life.run import LifeRun
 from cellfmu.studies.life.steps import YEAR, read_steps
 from cellfmu.studies.report.wording import ZERO_CELSIUS, duration, measure
@@ -30,8 +31,17 @@ def life_of(run: LifeRun) -> Life:
     table = pd.DataFrame(run.checkpoint.progress.rows)
     table = table[sorted(table, key=lambda column: column.startswith("checkup"))]
     summary = _figures(run, table)
-    summary |= {"warnings": _warnings(run), "notes": [*run.design.cell.notes, *run.study.duty.notes]}
+    summary |= {"warnings": _warnings(run), "notes": notes_on(run)}
     return Life(table, summary, run.battery.cell_soh, aged_design(pack_members(run.battery)))
+
+
+def notes_on(run: LifeRun) -> list[str]:
+    design, notes = run.design, [*run.design.cell.notes, *run.study.duty.notes]
+    if design.simulated != (design.series, design.parallel):
+        notes.append("{}s{}p cells are simulated, and stand for all.".format(*design.simulated))
+    if has_leaks(design):
+        notes.append("A cell leaks, and a skipped cycle would not drain it, so every cycle is simulated.")
+    return notes
 
 
 def losses_by_mechanism(table: pd.DataFrame) -> pd.DataFrame:

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Mapping
 from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from cellfmu.battery.design import PackDesign
 from cellfmu.battery.state_file import save_state
@@ -58,6 +59,13 @@ def simulate_life(
     run = LifeRun.start(design, study)
     run.finish(progress)
     return life_of(run)
+
+
+def life_summary(design: PackDesign, study: Study) -> dict[str, Any]:
+    """For a sweep."""
+    run = LifeRun.start(design, study)
+    run.finish()
+    return {name: value for name, value in life_of(run).summary.items() if name != "climate"}
 
 
 def chosen_duty(
