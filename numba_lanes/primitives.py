@@ -88,3 +88,12 @@ def lanes_at(base: object, offset: int) -> Row[Lanes]:
 
 def floats_at(base: object, offset: int) -> Row[float]:
     raise TypeError("only compiled code has addresses")
+
+
+def call_host(record: object) -> None:
+    """Call, with `record`, the C function whose address the host has put at its start."""
+    raise TypeError("only compiled code has addresses")
+
+
+def prefetch(base: object, offset: int) -> None:
+    """Ask for the cache line at `offset` doubles from the start of a record or row."""

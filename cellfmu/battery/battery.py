@@ -58,7 +58,7 @@ class Battery:
         self._variables = {variable.name: variable for variable in model.design.variables}
         values = model.design.start_values() | self._checked(inputs)
         self._model, self._time = model, 0.0
-        self._instance = Instance(model.constants, model.state_size, model.scratch_size, values)
+        self._instance = Instance(model.constants, model.sizes, values)
 
     @property
     def time(self) -> float:

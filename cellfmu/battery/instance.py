@@ -1,6 +1,7 @@
 """The compiled kernel and its memory, with no checks on what it is given."""
 
 from collections.abc import Mapping
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from cellfmu.cell.curves import Array
 from cellfmu.native.library import host_library
 
 _SLOTS = {variable.name: slot for slot, variable in enumerate(VARIABLES + PORT_VARIABLES)}
+_THREADS = _SLOTS["threads"]
 
 
 def _aligned_zeros(size: int) -> Array:
@@ -17,20 +19,27 @@ def _aligned_zeros(size: int) -> Array:
     return block[start : start + size]
 
 
+class Sizes(NamedTuple):
+    """In doubles."""
+
+    state: int
+    scratch: int
+    thread_scratch: int  # more for each further thread
+
+
 class Instance:
-    def __init__(
-        self, constants: Array, state_size: int, scratch_size: int, values: Mapping[str, float]
-    ) -> None:
-        self.constants, self.state, self._scratch = (
-            constants,
-            _aligned_zeros(state_size),
-            _aligned_zeros(scratch_size),
-        )
+    def __init__(self, constants: Array, sizes: Sizes, values: Mapping[str, float]) -> None:
+        self.constants, self.state, self._sizes = constants, _aligned_zeros(sizes.state), sizes
         self._library = host_library()
-        self._blocks = (constants.ctypes.data, self.state.ctypes.data, self._scratch.ctypes.data)
+        self._allow_threads(1)
         for name, value in {**{v.name: v.start or 0.0 for v in INPUTS}, **values}.items():
             self[name] = value
         self.initialize()
+
+    def _allow_threads(self, threads: int) -> None:
+        self._threads = threads
+        self._scratch = _aligned_zeros(self._sizes.scratch + (threads - 1) * self._sizes.thread_scratch)
+        self._blocks = (self.constants.ctypes.data, self.state.ctypes.data, self._scratch.ctypes.data)
 
     def __getitem__(self, name: str) -> float:
         return self.state.item(_SLOTS[name])
@@ -40,12 +49,14 @@ class Instance:
 
     def __reduce__(self) -> tuple[object, ...]:
         """A copy gets memory of its own."""
-        return _restored, (self.constants, self.state, len(self._scratch))
+        return _restored, (self.constants, self.state, self._sizes)
 
     def initialize(self) -> None:
         self._library.cellfmu_initialize(*self._blocks)
 
     def step(self, duration: float) -> None:
+        if (threads := self.state.item(_THREADS)) > self._threads:
+            self._allow_threads(int(threads))
         self._library.cellfmu_step(*self._blocks, duration)
 
     def cell_values(self, quantity: int, cells: int) -> Array:
@@ -53,9 +64,7 @@ class Instance:
         return np.array([read(constants, state, quantity, cell) for cell in range(cells)])
 
 
-def _restored(constants: Array, state: Array, scratch_size: int) -> Instance:
-    instance = Instance(
-        constants, len(state), scratch_size, {name: state[slot] for name, slot in _SLOTS.items()}
-    )
+def _restored(constants: Array, state: Array, sizes: Sizes) -> Instance:
+    instance = Instance(constants, sizes, {name: state[slot] for name, slot in _SLOTS.items()})
     instance.state[:] = state
     return instance

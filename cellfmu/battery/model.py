@@ -7,7 +7,7 @@ from typing import Any
 from cellfmu.battery.aged import with_aged_start
 from cellfmu.battery.constants import pack_constants, padded
 from cellfmu.battery.design import PackDesign
-from cellfmu.battery.instance import Instance
+from cellfmu.battery.instance import Instance, Sizes
 from cellfmu.battery.kernel import memory
 from cellfmu.cell.curves import Array
 from cellfmu.cell.discretise import Mesh, discretise
@@ -18,14 +18,14 @@ from pack.slab import Profile
 from pack.thermal import Response
 
 DEFAULT_MESH = Mesh()
+_SMALLEST_PART, _MOST_PARTS = 96, 128
 
 
 @dataclass(frozen=True)
 class Model:
     design: PackDesign
     constants: Array
-    state_size: int  # doubles
-    scratch_size: int
+    sizes: Sizes
 
 
 def assemble(design: PackDesign, mesh: Mesh = DEFAULT_MESH) -> Model:
@@ -44,7 +44,7 @@ def dc_resistance(cell: Cell, mesh: Mesh = DEFAULT_MESH, model_name: str | None 
     }
     cell = replace(cell, ambient_temperature=None)
     model = _assemble(PackDesign(cell=cell, model=model_name, parameters=parameters), mesh, resistance=1e-3)
-    instance = Instance(model.constants, model.state_size, model.scratch_size, model.design.start_values())
+    instance = Instance(model.constants, model.sizes, model.design.start_values())
     rest = instance["voltage"]
     instance["current"] = cell.nominal_capacity_ah
     instance.step(10.0)
@@ -60,7 +60,8 @@ def _assemble(design: PackDesign, mesh: Mesh, resistance: float) -> Model:
     constants.cell.dc_resistance = resistance
     constants.batch_size = size_of(memory.Batch) - size_of(CellState) + constants.cell.state_size
     constants.state_size = state_size = _lay_out_state(constants)
-    return Model(design, block, state_size, _lay_out_scratch(constants))
+    constants.scratch_size = scratch_size = _lay_out_scratch(constants)
+    return Model(design, block, Sizes(state_size, scratch_size, int(constants.columns_offset)))
 
 
 def _lay_out_state(constants: Any) -> int:
@@ -79,7 +80,11 @@ def _lay_out_scratch(constants: Any) -> int:
     constants.columns_offset = constants.cells_offset + chunk // WIDTH * constants.cell.work_size
     thermal.temperature_offset = constants.columns_offset + memory.SPARE_COLUMNS * column + margin
     thermal.responses_offset = thermal.temperature_offset + column + margin
-    constants.probe_offset = thermal.responses_offset + constants.batches * size_of(Response)
+    constants.part_cells = chunk * math.ceil(max(_SMALLEST_PART, column / _MOST_PARTS) / chunk)
+    constants.parts_offset = thermal.responses_offset + constants.batches * size_of(Response)
+    constants.probe_offset = constants.parts_offset + math.ceil(column / constants.part_cells) * size_of(
+        memory.Part
+    )
     constants.probe_groups = min(constants.groups, max(2, WIDTH // constants.group_size))
     probe_batches = padded(constants.probe_groups * constants.group_size) // WIDTH
     per_batch = memory.FACTOR_COLUMNS * WIDTH + 2 * constants.batch_size

@@ -233,6 +233,9 @@ PARAMETERS = (
     Variable(
         "min_step", "parameter", "s", "Shorter steps are gathered before the cells advance", 0.1, 0.0, 10.0
     ),
+    Variable(
+        "threads", "parameter", "1", "Cores that share a large pack; the results do not change", 1, 1, 64, int
+    ),
 )
 
 AGING_OUTPUTS = tuple(Variable(name, "output", unit, description) for name, unit, description in REPORTS)

@@ -40,8 +40,9 @@ static const StatusMessage status_messages[] = {_rows(messages)};
 const Model cellfmu_model = {{
     .guid = {_string(guid)},
     .constants = (const double *)cellfmu_constants,
-    .state_size = {model.state_size},
-    .scratch_size = {model.scratch_size},
+    .state_size = {model.sizes.state},
+    .scratch_size = {model.sizes.scratch},
+    .thread_scratch_size = {model.sizes.thread_scratch},
     .cell_count = {model.design.cell_count},
     .cell_quantity_count = {len(list(cell_variable_blocks(model.design)))},
     .variables = variables,
@@ -51,6 +52,7 @@ const Model cellfmu_model = {{
     .status_messages = status_messages,
     .status_message_count = {len(messages)},
     .status_reference = {SLOTS["status"]},
+    .threads_reference = {SLOTS["threads"]},
     .longest_step = {LONGEST_STEP!r},
 }};
 """

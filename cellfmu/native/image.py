@@ -7,7 +7,8 @@ its entry points. So one compilation serves Linux, Windows and macOS alike.
 from cellfmu.native.targets import Target
 from cellfmu.native.tools import C_FOLDER, BuildError, c_files, run_zig, work_folder
 
-ENTRY_POINTS = ("cellfmu_initialize", "cellfmu_step", "cellfmu_cell_value")  # the order of dispatch.c
+# In the order of dispatch.c
+ENTRY_POINTS = ("cellfmu_initialize", "cellfmu_step", "cellfmu_cell_value", "cellfmu_work")
 
 _SCRIPT = """
 SECTIONS {{

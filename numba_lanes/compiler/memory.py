@@ -165,6 +165,21 @@ def _gather(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), arguments)
 
 
+def _call_host(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    kind = ir.FunctionType(ir.VoidType(), [ADDRESS]).as_pointer()
+    builder.call(builder.load(builder.bitcast(values[0], kind.as_pointer())), values)
+    return context.get_dummy_value()
+
+
+def _prefetch(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    arguments = [builder.gep(values[0], [values[1]]), INT32(0), INT32(2), INT32(1)]  # read, to L2, data
+    kind = ir.FunctionType(ir.VoidType(), [argument.type for argument in arguments])
+    builder.call(cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0"), arguments)
+    return context.get_dummy_value()
+
+
+define(primitives.call_host, lambda record: types.none(record), _call_host, RecordType)
+define(primitives.prefetch, lambda base, _: types.none(base, types.int64), _prefetch, *[types.Any] * 2)
 define(operator.getitem, _get_item_signature, _get_item, RowType, types.Integer)
 define(operator.setitem, _set_item_signature, _set_item, RowType, types.Integer, types.Any)
 define(primitives.gather, lambda row, index: index(row, index), _gather, RowType, types.Any)

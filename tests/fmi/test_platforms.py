@@ -9,7 +9,7 @@ from pathlib import Path
 import fmpy
 import numpy as np
 import pytest
-from fmu_host import program
+from fmu_host import UnpackedFmu, design_of, program
 
 import cellfmu
 from cellfmu.fmi.binaries import C_FOLDER
@@ -34,20 +34,20 @@ def test_linux_binary_needs_only_an_old_libc(portable_fmu, folder):
         symbols = [symbol for symbol in elf.get_section_by_name(".dynsym").iter_symbols() if symbol.name]
         imports = {symbol.name for symbol in symbols if symbol["st_shndx"] == "SHN_UNDEF"}
         assert {symbol.name for symbol in symbols} - imports == FMI_FUNCTIONS
-        assert imports <= {"calloc", "free", "memcpy", "memset"}
-        assert [tag.needed for tag in elf.get_section_by_name(".dynamic").iter_tags("DT_NEEDED")] == [
-            "libc.so.6"
-        ]
+        assert imports <= {"calloc", "free", "memcpy", "memset", "pthread_create", "pthread_join"}
+        needed = {tag.needed for tag in elf.get_section_by_name(".dynamic").iter_tags("DT_NEEDED")}
+        assert needed == {"libc.so.6", "libpthread.so.0"}
         for _, versions in elf.get_section_by_name(".gnu.version_r").iter_versions():
             assert {each.name for each in versions} <= {"GLIBC_2.2.5", "GLIBC_2.14", "GLIBC_2.17"}
         assert [segment["p_flags"] & 1 for segment in elf.iter_segments("PT_GNU_STACK")] == [0]
 
 
-def test_windows_binary_needs_only_the_heap(portable_fmu):
+def test_windows_binary_needs_only_the_heap_and_threads(portable_fmu):
     dll = pytest.importorskip("pefile").PE(data=portable_fmu.binary("win64").read_bytes())
     assert {symbol.name.decode() for symbol in dll.DIRECTORY_ENTRY_EXPORT.symbols} == FMI_FUNCTIONS
     imports = {entry.dll.lower(): {f.name for f in entry.imports} for entry in dll.DIRECTORY_ENTRY_IMPORT}
-    assert imports == {b"kernel32.dll": {b"GetProcessHeap", b"HeapAlloc", b"HeapFree"}}
+    heap, threads = b"GetProcessHeap HeapAlloc HeapFree", b"CreateThread WaitForSingleObject CloseHandle"
+    assert imports == {b"kernel32.dll": {*heap.split(), *threads.split()}}
 
 
 def test_macos_binary_is_universal_and_holds_the_kernels_that_are_run_elsewhere(portable_fmu):
@@ -106,6 +106,14 @@ def run_in_c_host(fmu, target, folder, currents, *, launcher=(), environment=Non
     ]
 
 
+def run_emulated(fmu, target, launcher, folder, currents):
+    launcher = [program(launcher[0]), *launcher[1:]] if launcher else []
+    prefix = folder.parent / "wine"  # one for all tests, as it takes seconds to make
+    wine = {"WINEDEBUG": "-all", "WINEDLLOVERRIDES": "mscoree,mshtml=", "WINEPREFIX": str(prefix)}
+    environment = {**os.environ, **wine} if target == WINDOWS else None
+    return run_in_c_host(fmu, target, folder, currents, launcher=launcher, environment=environment)
+
+
 @pytest.fixture(scope="module")
 def us06(portable_fmu):
     """Currents like a car's over US06, up to 2 C, and the cells' voltages from the Python API."""
@@ -135,23 +143,22 @@ def us06(portable_fmu):
 )
 def test_binary_agrees_with_python_to_a_microvolt(portable_fmu, us06, tmp_path, target, launcher):
     currents, expected = us06
-    launcher = [program(launcher[0]), *launcher[1:]] if launcher else []
-    environment = None
-    if target == WINDOWS:
-        wine = {
-            "WINEDEBUG": "-all",
-            "WINEDLLOVERRIDES": "mscoree,mshtml=",
-            "WINEPREFIX": str(tmp_path / "wine"),
-        }
-        environment = {**os.environ, **wine}
-    [(voltages, state)] = run_in_c_host(
-        portable_fmu, target, tmp_path, currents, launcher=launcher, environment=environment
-    )
+    [(voltages, state)] = run_emulated(portable_fmu, target, launcher, tmp_path, currents)
     print(f"largest difference: {np.abs(voltages - expected).max():.1e} V")
     assert np.abs(voltages - expected).max() < 1e-6
     assert portable_fmu.instantiate().restore(state)["cell_voltage[1]"] == pytest.approx(
         voltages[-1, 0], abs=1e-9
     )
+
+
+@on_linux
+def test_threads_run_on_windows(tmp_path):
+    design = design_of(50, 6, threads=3)
+    fmu, battery = UnpackedFmu(design, tmp_path, ["win64"]), cellfmu.Battery.from_design(design)
+    [(voltages, _)] = run_emulated(fmu, WINDOWS, ["wine"], tmp_path, [30.0] * 20)
+    for _ in range(20):
+        battery.step(1.0, current=30.0)
+    assert np.abs(voltages[-1] - battery.cell_voltage).max() < 1e-6
 
 
 @on_linux

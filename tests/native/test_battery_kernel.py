@@ -63,7 +63,7 @@ def test_the_kernel_stays_inside_its_blocks_and_needs_nothing_left_in_scratch(sh
         return memory, memory[start : start + size]
 
     def run(leftover):
-        (all_state, state), (all_scratch, scratch) = fenced(model.state_size), fenced(model.scratch_size)
+        (all_state, state), (all_scratch, scratch) = fenced(model.sizes.state), fenced(model.sizes.scratch)
         state[: len(SLOTS)] = [variable.start or 0 for variable in pack_variables(model.design)]
         blocks = [block.ctypes.data for block in (model.constants, state, scratch)]
         library.cellfmu_initialize(*blocks)

@@ -26,4 +26,5 @@ ENTRY_POINTS = {
     "cellfmu_initialize": compiled(void(block, block, block))(initialize),
     "cellfmu_step": compiled(void(block, block, block, float64))(step),
     "cellfmu_cell_value": compiled(float64(block, block, int64, int64))(cell_value),
+    "cellfmu_work": compiled(void(block, int64))(lambda scratch, part: None),
 }

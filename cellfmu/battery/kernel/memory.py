@@ -77,6 +77,7 @@ class Constants(Record):
     cells: int
     batches: int
     chunk_cells: int  # whole parallel groups in whole batches, which are solved together while in cache
+    part_cells: int  # whole chunks, which one thread takes at a time
     state_size: int
     batch_size: int
     factors_offset: int  # in the state
@@ -84,7 +85,9 @@ class Constants(Record):
     branches_offset: int  # in the scratch
     cells_offset: int
     columns_offset: int
+    parts_offset: int
     probe_offset: int
+    scratch_size: int
     probe_groups: int  # at most
     given_offset: int  # in the constants; 0 if no cell is set apart
     has_leaks: bool
@@ -193,7 +196,7 @@ class Tally(Record):
     error: Lanes  # of the step, over its tolerance
     anode_potential_min: Lanes
     life_left: Lanes  # negative once a cell has reached its end of life
-    heat: Lanes
+    heat: Lanes  # the sums, from here on
     charge: Lanes
     capacity: Lanes
     fresh_capacity: Lanes
@@ -223,9 +226,32 @@ class Trial(Record):
     tally: Tally
 
 
+class Part(Record):
+    """What a run of chunks adds to a tried step."""
+
+    is_solved: bool
+    voltage: float
+    resistance: float
+    sample_voltage: float  # of its first chunk
+    sample_resistance: float
+    tally: Tally
+
+
+class Crew(Record):
+    """A job for several threads: `Crew` in native/c/dispatch.c."""
+
+    run: Row[float]  # the host's function
+    threads: int
+    parts: int
+    first_space: int
+    space_size: int
+
+
 class Battery(Record):
     """The head of the scratch block: what every function of the kernel is handed."""
 
+    crew: Crew
+    parts: Row[Part]
     constants: Annotated[Constants, POINTER]
     variables: Annotated[Variables, POINTER]
     clock: Annotated[Clock, POINTER]
@@ -245,19 +271,35 @@ class Battery(Record):
     trial: Trial
 
 
+class _Parts(Record):
+    each: Annotated[Row[Part], 0]
+
+
+@kernel
+def use_own_branches(battery: Battery) -> None:
+    branches, first, column = (
+        battery.branches,
+        battery.constants.branches_offset,
+        battery.constants.chunk_cells,
+    )
+    branches.source_voltage = floats_at(battery, first)
+    branches.conductance = floats_at(battery, first + column)
+    branches.current = floats_at(battery, first + 2 * column)
+    branches.share = floats_at(battery, first + 3 * column)
+    branches.busbar_heat = floats_at(battery, first + 4 * column)
+    branches.reduction = floats_at(battery, first + 5 * column)
+
+
 @kernel
 def attach(constants_block: Row[float], state: Row[float], scratch: Row[float]) -> Battery:
     battery = record_at(Battery, scratch, 0)
     battery.constants = constants = record_at(Constants, constants_block, 0)
     use_state(battery, state, constants.cells)
     battery.trial.foresight = _FORESIGHT
-    branches, column = battery.branches, constants.chunk_cells
-    branches.source_voltage = floats_at(scratch, constants.branches_offset)
-    branches.conductance = floats_at(scratch, constants.branches_offset + column)
-    branches.current = floats_at(scratch, constants.branches_offset + 2 * column)
-    branches.share = floats_at(scratch, constants.branches_offset + 3 * column)
-    branches.busbar_heat = floats_at(scratch, constants.branches_offset + 4 * column)
-    branches.reduction = floats_at(scratch, constants.branches_offset + 5 * column)
+    battery.crew.threads = 1
+    battery.parts = record_at(_Parts, scratch, constants.parts_offset).each
+    use_own_branches(battery)
+    branches = battery.branches
     abreast = constants.parallel / constants.group_size
     branches.busbar = (
         battery.variables.busbar_resistance * abreast * abreast if constants.group_size > 1 else 0.0

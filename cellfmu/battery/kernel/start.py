@@ -4,6 +4,7 @@ import math
 
 from cellfmu.battery.kernel.advance import BASE_STEP, clear_means
 from cellfmu.battery.kernel.aged_start import make_aged
+from cellfmu.battery.kernel.chunk import point_at_batch
 from cellfmu.battery.kernel.control import demand_current
 from cellfmu.battery.kernel.demand import meet_demand
 from cellfmu.battery.kernel.heat import connect_network, exchange_heat
@@ -18,7 +19,6 @@ from cellfmu.battery.kernel.memory import (
 )
 from cellfmu.battery.kernel.outlook import update_current_limits
 from cellfmu.battery.kernel.outputs import record_trial, write_terminals
-from cellfmu.battery.kernel.trial import point_at_batch
 from cellfmu.battery.variables import PORT_VARIABLES, VARIABLES
 from cellfmu.cell.physics.step import start
 from numba_lanes import Lanes, Row, as_lanes, floats_at, kernel, maximum, record_at, select, size_of

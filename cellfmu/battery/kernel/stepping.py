@@ -24,6 +24,7 @@ _SHORTEST_SPAN = 1e-9  # s; less is always gathered
 def step(constants: Row[float], state: Row[float], scratch: Row[float], duration: float) -> None:
     battery = attach(constants, state, scratch)
     variables, clock = battery.variables, battery.clock
+    battery.crew.threads = variables.threads
     enough = max(variables.min_step * _ROUNDING, _SHORTEST_SPAN)
     if duration >= enough:
         lag = clock.gathered

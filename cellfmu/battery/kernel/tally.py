@@ -4,11 +4,13 @@ from cellfmu.battery.kernel.memory import REPORT_COUNT, Battery, Tally, new_batc
 from cellfmu.cell.physics.kinetics import exchange_current
 from cellfmu.cell.physics.work import Cell
 from numba_lanes import WIDTH, Lanes, kernel, lanes_at, maximum, minimum, select, size_of
+from numba_lanes.layout import fields_of
 
 BAND = 4e-5  # V; a limited cell is held no further than this inside its limit
 
 _HUGE = 1e30
 _FIELDS = size_of(Tally) // WIDTH
+_FIRST_SUM = fields_of(Tally)["heat"].offset // WIDTH
 _SHORT_STEP = 20.0  # s; in a longer one, a cell's resistance is mostly the slope of its open-circuit curve
 
 # What one step may change by
@@ -26,6 +28,18 @@ def clear_tally(tally: Tally) -> None:
 
 
 @kernel
+def merge_tally(total: Tally, part: Tally) -> None:
+    total.voltage_min = minimum(total.voltage_min, part.voltage_min)
+    total.voltage_max = maximum(total.voltage_max, part.voltage_max)
+    total.spare_current = minimum(total.spare_current, part.spare_current)
+    total.error = maximum(total.error, part.error)
+    total.anode_potential_min = minimum(total.anode_potential_min, part.anode_potential_min)
+    total.life_left = minimum(total.life_left, part.life_left)
+    for field in range(_FIRST_SUM, _FIELDS):
+        lanes_at(total, 0)[field] += lanes_at(part, 0)[field]
+
+
+@kernel
 def _step_error(battery: Battery, cell: Cell, index: int) -> Lanes:
     old, new = old_batch(battery, index), new_batch(battery, index)
     bend = abs(new.drift - old.drift) * (1 / _VOLTAGE_BEND)
@@ -36,8 +50,8 @@ def _step_error(battery: Battery, cell: Cell, index: int) -> Lanes:
 
 
 @kernel
-def count_batch(battery: Battery, cell: Cell, index: int, resistance: Lanes) -> None:
-    constants, trial, tally = battery.constants, battery.trial, battery.trial.tally
+def count_batch(battery: Battery, tally: Tally, cell: Cell, index: int, resistance: Lanes) -> None:
+    constants, trial = battery.constants, battery.trial
     batch, state, wear = new_batch(battery, index), cell.new, cell.wear
     sensitivity = maximum(resistance * batch.share, 1e-30)
     batch.resistance, batch.added_resistance = resistance, wear.added_resistance * cell.inverse_area

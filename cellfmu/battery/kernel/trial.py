@@ -1,140 +1,87 @@
-"""Try one step of every cell at a given pack current. The live state is left as it is."""
+"""Try one step of every cell at a given pack current. The live state is left as it is.
 
-from cellfmu.battery.kernel.memory import Battery, new_batch, old_batch, repeat_last, work_space
-from cellfmu.battery.kernel.tally import clear_tally, count_batch
-from cellfmu.cell.physics.step import finish, improve_guesses, linearise, prepare, take_current
-from cellfmu.cell.physics.work import Cell, step_mean
-from numba_lanes import WIDTH, Lanes, all_lanes, as_lanes, clamp, kernel, lanes_at
-from pack.sharing import share_current
+The pack is cut into parts by its size alone, and their sums are added in order. So the result is the same,
+bit for bit, however many threads take the parts.
+"""
 
-_MOST_ITERATIONS = 40
+from cellfmu.battery.kernel.chunk import simulated_share, try_chunk
+from cellfmu.battery.kernel.memory import Battery, use_own_branches
+from cellfmu.battery.kernel.tally import clear_tally, merge_tally
+from numba_lanes import WIDTH, Row, call_host, floats_at, kernel, record_at, size_of
+
+_HEAD_SIZE = size_of(Battery)
+
+
+@kernel
+def _try_part(battery: Battery, index: int, end: int) -> None:
+    """`end` is the cell before which to stop at the latest."""
+    constants, part = battery.constants, battery.parts[index]
+    part.voltage = part.resistance = 0.0
+    clear_tally(part.tally)
+    first = start = index * constants.part_cells
+    end = min(end, start + constants.part_cells)
+    part.is_solved = True
+    while first < end and part.is_solved:
+        part.is_solved = try_chunk(battery, part, first // WIDTH, min(constants.chunk_cells, end - first))
+        if first == start:
+            part.sample_voltage, part.sample_resistance = part.voltage, part.resistance
+        first += constants.chunk_cells
+
+
+def work(scratch: Row[float], part: int) -> None:
+    """What the host's threads call, each with scratch of its own."""
+    battery = record_at(Battery, scratch, 0)
+    _try_part(battery, part, battery.cells)
+
+
+@kernel
+def _share_among_threads(battery: Battery, parts: int) -> None:
+    crew = battery.crew
+    crew.parts, crew.threads = parts, min(crew.threads, parts)
+    crew.first_space, crew.space_size = battery.constants.scratch_size, battery.constants.columns_offset
+    for thread in range(crew.threads - 1):
+        space = floats_at(battery, crew.first_space + thread * crew.space_size)
+        for index in range(_HEAD_SIZE):
+            space[index] = floats_at(battery, 0)[index]
+        use_own_branches(record_at(Battery, space, 0))
+    call_host(crew)
 
 
 @kernel
 def try_step(battery: Battery) -> bool:
     """Whether the step that `battery.trial` describes has a solution."""
     constants, trial = battery.constants, battery.trial
+    parts = (battery.cells + constants.part_cells - 1) // constants.part_cells
+    is_shared = parts > 1 and battery.crew.threads > 1
+    if is_shared:
+        _share_among_threads(battery, parts)
     trial.voltage = trial.resistance = 0.0
     clear_tally(trial.tally)
-    first = 0
-    while first < battery.cells:
-        if not _try_chunk(battery, first // WIDTH, min(constants.chunk_cells, battery.cells - first)):
+    for index in range(parts):
+        if not is_shared:
+            _try_part(battery, index, battery.cells)
+        part = battery.parts[index]
+        if not part.is_solved:
             return False
-        if first == 0:
-            trial.sample_voltage, trial.sample_resistance = trial.voltage, trial.resistance
-        first += constants.chunk_cells
+        trial.voltage += part.voltage
+        trial.resistance += part.resistance
+        merge_tally(trial.tally, part.tally)
+    trial.sample_voltage, trial.sample_resistance = (
+        battery.parts[0].sample_voltage,
+        battery.parts[0].sample_resistance,
+    )
     in_line = constants.series / (battery.cells // constants.group_size)
     trial.voltage *= in_line
-    trial.resistance *= in_line * _simulated_share(battery)
+    trial.resistance *= in_line * simulated_share(battery)
     return True
 
 
 @kernel
 def estimate_step(battery: Battery) -> bool:
     """Like `try_step`, but find only the voltage and the resistance, from how the first chunk's change."""
-    trial, point = battery.trial, battery.point
-    trial.voltage = trial.resistance = 0.0
-    clear_tally(trial.tally)
-    if not _try_chunk(battery, 0, battery.constants.chunk_cells):
-        return False
+    trial, point, part = battery.trial, battery.point, battery.parts[0]
+    _try_part(battery, 0, battery.constants.chunk_cells)
     ratio = point.resistance / point.sample_resistance
-    trial.voltage = point.voltage + (trial.voltage - point.sample_voltage) * ratio / _simulated_share(battery)
-    trial.resistance *= ratio
-    return True
-
-
-@kernel
-def _simulated_share(battery: Battery) -> float:
-    """Of the pack's current."""
-    return battery.constants.group_size / battery.constants.parallel
-
-
-@kernel
-def _try_chunk(battery: Battery, first_batch: int, cells: int) -> bool:
-    trial, branches, size = battery.trial, battery.branches, battery.constants.group_size
-    batches, first_group = (cells + WIDTH - 1) // WIDTH, first_batch * WIDTH // size
-    load = trial.current * _simulated_share(battery)
-    for iteration in range(_MOST_ITERATIONS):
-        for slot in range(batches):
-            cell, index = work_space(battery, slot), first_batch + slot
-            if iteration == 0:
-                _prepare_batch(battery, cell, index)
-            else:
-                improve_guesses(cell)
-            linearise(cell)
-            kept = _past_leak(battery, cell, index)
-            lanes_at(branches.source_voltage, 0)[slot] = cell.source_voltage * kept
-            lanes_at(branches.conductance, 0)[slot] = 1.0 / (cell.resistance * kept + battery.wiring[index])
-
-        voltage, resistance = share_current(branches, first_group, cells // size, size, load)
-        repeat_last(branches.current, cells)
-        repeat_last(branches.share, cells)
-        converged = True
-        for slot in range(batches):
-            cell, index = work_space(battery, slot), first_batch + slot
-            current = lanes_at(branches.current, 0)[slot]
-            if battery.constants.has_leaks:
-                current += battery.leak_conductance[index] * cell.source_voltage
-                current *= _past_leak(battery, cell, index)
-            converged &= all_lanes(take_current(cell, current) < trial.tolerance)
-        if converged:
-            if branches.busbar > 0.0:
-                repeat_last(branches.busbar_heat, cells)
-            for slot in range(batches):
-                _finish_batch(battery, slot, first_batch + slot)
-            trial.voltage += voltage
-            trial.resistance += resistance
-            return True
-    return False
-
-
-@kernel
-def _past_leak(battery: Battery, cell: Cell, index: int) -> Lanes:
-    """What an internal short leaves of the cell's source voltage and resistance, as seen from outside."""
-    if not battery.constants.has_leaks:
-        return as_lanes(1.0)
-    return 1.0 / (1.0 + cell.resistance * battery.leak_conductance[index])
-
-
-@kernel
-def point_at_batch(battery: Battery, cell: Cell, index: int) -> None:
-    cell.model = battery.constants.cell
-    cell.old, cell.new = old_batch(battery, index).cell, new_batch(battery, index).cell
-    cell.area = battery.constants.cell.plate_area * battery.capacity_factor[index]
-    cell.resistance_factor = battery.resistance_factor[index]
-    cell.aging_factor = battery.variables.aging_factor * battery.aging_factor[index]
-
-
-@kernel
-def _prepare_batch(battery: Battery, cell: Cell, index: int) -> None:
-    trial, old = battery.trial, old_batch(battery, index)
-    point_at_batch(battery, cell, index)
-    cell.duration, cell.memory, cell.vibration = trial.duration, trial.memory, trial.vibration
-    if battery.variables.isothermal:
-        cell.temperature = battery.variables.ambient_temperature
-    else:
-        cell.temperature = old.temperature + clamp(
-            old.warming * trial.duration, -trial.foresight, trial.foresight
-        )
-    prepare(cell, old.cell.current + old.share * (trial.current - battery.point.current))
-
-
-@kernel
-def _finish_batch(battery: Battery, slot: int, index: int) -> None:
-    """All but the temperature, which the thermal network gives."""
-    constants, branches, duration = battery.constants, battery.branches, battery.trial.duration
-    cell, old, new = work_space(battery, slot), old_batch(battery, index), new_batch(battery, index)
-    finish(cell)
-    voltage, outer = cell.new.voltage, lanes_at(branches.current, 0)[slot]
-    leak = battery.leak_conductance[index] * voltage
-    heat = cell.heat + outer * outer * battery.wiring[index] + leak * voltage
-    if branches.busbar > 0.0:
-        heat += lanes_at(branches.busbar_heat, 0)[slot]
-    new.heat, new.leak = step_mean(cell, heat, old.heat), step_mean(cell, leak, old.leak)
-    new.share = lanes_at(branches.share, 0)[slot] * _simulated_share(battery)
-    carried = (cell.new.mean_current - new.leak) * duration
-    new.carried = carried + (old.carried if battery.clock.advanced > 0.0 else 0.0)
-    # Voltage and current in one signal, so that it shows a change whichever of them is held.
-    change = voltage - cell.old.voltage + constants.cell.dc_resistance * (cell.new.current - cell.old.current)
-    new.drift = change * (1.0 / duration)
-    count_batch(battery, cell, index, cell.resistance * _past_leak(battery, cell, index))
+    trial.voltage = point.voltage + (part.voltage - point.sample_voltage) * ratio / simulated_share(battery)
+    trial.resistance = part.resistance * ratio
+    return part.is_solved

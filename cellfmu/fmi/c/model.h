@@ -28,7 +28,7 @@ typedef struct {
 typedef struct {
     const char *guid;
     const double *constants;
-    size_t state_size, scratch_size; /* in doubles */
+    size_t state_size, scratch_size, thread_scratch_size; /* in doubles */
     unsigned cell_count, cell_quantity_count;
     const Variable *variables;
     unsigned variable_count;
@@ -36,7 +36,7 @@ typedef struct {
     unsigned ordered_pair_count;
     const StatusMessage *status_messages;
     unsigned status_message_count;
-    unsigned status_reference;
+    unsigned status_reference, threads_reference;
     double longest_step;
 } Model;
 

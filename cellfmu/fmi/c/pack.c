@@ -11,6 +11,23 @@ static const Model *const model = &cellfmu_model;
 
 static double *aligned(void *address) { return (double *)((char *)address + -(uintptr_t)address % ALIGNMENT); }
 
+/* Replaces the block, or leaves it as it is. */
+static int allocate(void **allocation, double **block, size_t doubles, Message *why) {
+    const size_t size = doubles * sizeof(double) + ALIGNMENT;
+    void *fresh = calloc(1, size);
+    if (!fresh) return message_write(why, "out of memory: the pack needs a block of %g bytes", (double)size);
+    free(*allocation);
+    *block = aligned(*allocation = fresh);
+    return 1;
+}
+
+static int allow_threads(Pack *pack, unsigned threads, Message *why) {
+    const size_t size = model->scratch_size + (threads - 1) * model->thread_scratch_size;
+    if (!allocate(&pack->scratch_allocation, &pack->scratch, size, why)) return 0;
+    pack->threads = threads;
+    return 1;
+}
+
 static void write_start_values(Pack *pack) {
     for (unsigned at = 0; at < model->variable_count; at++) pack->state[at] = model->variables[at].start;
     pack->started = pack->outputs_are_current = 0;
@@ -20,18 +37,19 @@ static void write_start_values(Pack *pack) {
 int pack_create(Pack *pack, Message *why) {
     if (!cellfmu_kernel_runs_here())
         return message_write(why, "this binary was built for another processor; build it without CELLFMU_ISA");
-    const size_t size = (model->state_size + model->scratch_size) * sizeof(double) + 2 * ALIGNMENT;
-    pack->allocation = calloc(1, size);
-    if (!pack->allocation) return message_write(why, "out of memory: the pack needs %g bytes", (double)size);
-    pack->state = aligned(pack->allocation);
-    pack->scratch = aligned(pack->state + model->state_size);
+    pack->state_allocation = pack->scratch_allocation = NULL;
+    if (!allocate(&pack->state_allocation, &pack->state, model->state_size, why) || !allow_threads(pack, 1, why)) {
+        pack_destroy(pack);
+        return 0;
+    }
     write_start_values(pack);
     return 1;
 }
 
 void pack_destroy(Pack *pack) {
-    free(pack->allocation);
-    pack->allocation = NULL;
+    free(pack->state_allocation);
+    free(pack->scratch_allocation);
+    pack->state_allocation = pack->scratch_allocation = NULL;
 }
 
 void pack_reset(Pack *pack) {
@@ -116,6 +134,8 @@ int pack_step(Pack *pack, double duration, Message *why) {
     if (__builtin_isnan(duration) || duration < 0 || duration > model->longest_step)
         return message_write(why, "step size = %g is not allowed; give a number from 0 to %g s", duration,
                              model->longest_step);
+    const unsigned threads = (unsigned)pack->state[model->threads_reference]; /* a restored state may ask for more */
+    if (threads > pack->threads && !allow_threads(pack, threads, why)) return 0;
     if (duration > NO_TIME) cellfmu_step(model->constants, pack->state, pack->scratch, duration);
     return 1;
 }

@@ -8,7 +8,8 @@
 
 typedef struct {
     double *state, *scratch;
-    void *allocation;
+    void *state_allocation, *scratch_allocation;
+    unsigned threads;         /* that the scratch has room for */
     int started;              /* parameters are fixed, and steps may be taken */
     int outputs_are_current;  /* before the start: nothing was set since the outputs were computed */
     unsigned reported_status; /* bits that pack_news has told of */

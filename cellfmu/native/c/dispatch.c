@@ -1,6 +1,7 @@
 /* Calls the fastest kernel image that this processor runs. */
 #include "float_mode.h"
 #include "kernel.h"
+#include "threads.h"
 
 #ifdef _WIN32
 #define IMAGE_ABI __attribute__((sysv_abi))
@@ -8,11 +9,26 @@
 #define IMAGE_ABI
 #endif
 
-enum { INITIALIZE, STEP, CELL_VALUE }; /* the offsets at the start of an image */
+enum { INITIALIZE, STEP, CELL_VALUE, WORK }; /* the offsets at the start of an image */
 
 typedef IMAGE_ABI void Initialize(const double *, double *, double *);
 typedef IMAGE_ABI void Step(const double *, double *, double *, double);
 typedef IMAGE_ABI double CellValue(const double *, double *, int64_t, int64_t);
+typedef IMAGE_ABI void Work(double *, int64_t);
+
+enum { MOST_THREADS = 64 };
+
+/* The head of the scratch block: `Crew` in battery/kernel/memory.py. */
+typedef struct Crew {
+    IMAGE_ABI void (*run)(struct Crew *);
+    double threads, parts;
+    double first_space, space_size; /* in doubles from here: the further threads' scratch */
+} Crew;
+
+typedef struct {
+    double *scratch;
+    int64_t *next_part, parts;
+} Worker;
 
 static const unsigned char *best_image(void) {
     static const unsigned char *remembered; /* cpuid is slow in a virtual machine */
@@ -29,6 +45,30 @@ static uintptr_t entry_point(int which) {
     return (uintptr_t)code + ((const uint32_t *)code)[which];
 }
 
+static ThreadResult take_parts(void *argument) {
+    const Worker *worker = argument;
+    const FloatMode before = enter_model_float_mode();
+    for (int64_t part; (part = __atomic_fetch_add(worker->next_part, 1, __ATOMIC_RELAXED)) < worker->parts;)
+        ((Work *)entry_point(WORK))(worker->scratch, part);
+    restore_float_mode(before);
+    return 0;
+}
+
+/* The threads end before this returns, so none outlives a step. If one cannot start, the others do its share. */
+static IMAGE_ABI void run_crew(Crew *crew) {
+    Worker workers[MOST_THREADS];
+    Thread threads[MOST_THREADS];
+    int64_t next_part = 0;
+    int started = 0;
+    for (; started + 1 < crew->threads && started < MOST_THREADS; started++) {
+        double *scratch = (double *)crew + (int64_t)(crew->first_space + started * crew->space_size);
+        workers[started] = (Worker){scratch, &next_part, (int64_t)crew->parts};
+        if (!start_thread(&threads[started], take_parts, &workers[started])) break;
+    }
+    take_parts(&(Worker){(double *)crew, &next_part, (int64_t)crew->parts});
+    while (started) join_thread(threads[--started]);
+}
+
 int cellfmu_kernel_runs_here(void) { return best_image() != 0; }
 
 void cellfmu_initialize(const double *constants, double *state, double *scratch) {
@@ -39,6 +79,7 @@ void cellfmu_initialize(const double *constants, double *state, double *scratch)
 
 void cellfmu_step(const double *constants, double *state, double *scratch, double duration) {
     const FloatMode host = enter_model_float_mode();
+    ((Crew *)scratch)->run = run_crew;
     ((Step *)entry_point(STEP))(constants, state, scratch, duration);
     restore_float_mode(host);
 }

@@ -1,4 +1,4 @@
-/* The compiled model. Every block is 64-byte aligned. */
+/* The compiled model. Every block is 64-byte aligned. A step needs more scratch for each further thread. */
 #pragma once
 
 #include <stdint.h>
