@@ -1,6 +1,11 @@
-"""Each reduced model beside the DFN: its error by cell and current, and its cost."""
+"""Each reduced model beside the DFN: its error by cell and current, and its cost.
 
+`python -m benchmarks.models` prints the table of docs/reduced-models.md.
+"""
+
+import tempfile
 import time
+from pathlib import Path
 
 import numpy as np
 
@@ -17,6 +22,7 @@ from cellfmu.fmi.build import build_fmu
 from cellfmu.fmi.platforms import host_platform
 
 TARGET = 5  # for spm
+_REDUCED = [model for model in MODELS if model != "dfn"]
 _CELLS = ("lg_m50", "zhao2018")
 _RATES = (0.2, 1.0, 2.0)
 _SAMPLES = 280  # of 10 s at 1C
@@ -36,7 +42,7 @@ def _voltages(cell: Cell, model: str, soc: float, step: float, currents: Array) 
 def _errors(cell: Cell) -> dict[str, list[str]]:
     """Millivolts RMS for each rate and the drive cycle, over the part that both models complete."""
     runs = [(0.95, 10 / rate, np.full(_SAMPLES, rate * cell.nominal_capacity_ah)) for rate in _RATES]
-    errors: dict[str, list[str]] = {model: [] for model in MODELS}
+    errors: dict[str, list[str]] = {model: [] for model in _REDUCED}
     for run in (*runs, (0.6, 1.0, drive_cycle_currents(cell))):
         full = _voltages(cell, "dfn", *run)
         for model, column in errors.items():
@@ -47,12 +53,12 @@ def _errors(cell: Cell) -> dict[str, list[str]]:
     return errors
 
 
-def _costs(settings: Settings) -> dict[str, float]:
+def _costs(settings: Settings, models: tuple[str, ...]) -> dict[str, float]:
     """Seconds per cell-step. The models take turns, and the least of each counts."""
     cell = load_cell("lg_m50")
     currents = (4 * drive_cycle_currents(cell)[: 60 if settings.quick else None]).tolist()
-    hosts, least = {}, dict.fromkeys(MODELS, np.inf)
-    for model in MODELS:
+    hosts, least = {}, dict.fromkeys(models, np.inf)
+    for model in models:
         design = PackDesign(cell=cell, model=model, series=96, parallel=4, parameters={"initial_soc": 0.7})
         hosts[model] = Host(build_fmu(design, settings.folder / f"{model}.fmu", platforms=[host_platform()]))
     inputs = [SLOTS["current"]]
@@ -68,18 +74,35 @@ def _costs(settings: Settings) -> dict[str, float]:
 
 
 def run(settings: Settings) -> list[Row]:
-    costs, errors = _costs(settings), {name: _errors(load_cell(name)) for name in _CELLS}
-    loads = ", ".join([*(f"{rate:g}C" for rate in _RATES), "US06"])
-    return [
-        Row(
-            work=f"`{model}` from `dfn` in mV RMS at {loads}: "
-            + "; ".join(f"{name} {', '.join(errors[name][model])}" for name in _CELLS),
-            ours=duration(costs[model]),
-            peer=f"`dfn`: {duration(costs['dfn'])}",
-            result=f"{costs['dfn'] / costs[model]:.1f} times faster",
-            target=f"{TARGET} times" if model == "spm" else "",
-            met=model != "spm" or costs["dfn"] / costs[model] >= TARGET,
+    costs = _costs(settings, ("dfn", "spm"))
+    ratio = costs["dfn"] / costs["spm"]
+    row = Row(
+        work="`spm` with heat and aging, 96s4p, US06 current, CPU time per cell and 1 s step",
+        ours=duration(costs["spm"]),
+        peer=f"`dfn`: {duration(costs['dfn'])}",
+        result=f"{ratio:.1f} times faster",
+        target=f"{TARGET} times",
+        met=ratio >= TARGET,
+    )
+    return [row]
+
+
+def print_table(settings: Settings) -> None:
+    costs, errors = _costs(settings, tuple(MODELS)), [_errors(load_cell(name)) for name in _CELLS]
+    loads = [*(f"{rate:g}C" for rate in _RATES), "US06"]
+    headings = [f"`{name}` {load}" if load == loads[0] else load for name in _CELLS for load in loads]
+    rows = [["Model", "Times faster", *headings], ["---"] * (2 + len(headings))]
+    for model in _REDUCED:
+        rows.append(
+            [
+                f"`{model}`",
+                f"{costs['dfn'] / costs[model]:.1f}",
+                *(text for each in errors for text in each[model]),
+            ]
         )
-        for model in MODELS
-        if model != "dfn"
-    ]
+    print(*(f"| {' | '.join(row)} |" for row in rows), f"\n`dfn` takes {duration(costs['dfn'])}", sep="\n")
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+        print_table(Settings(Path(folder), quick=False))

@@ -67,12 +67,19 @@ def discretise(cell: Cell, mesh: Mesh, model: Any, name: str = "dfn") -> None:
     _describe_electrode(model, tables, cell, "positive")
     _describe_electrolyte(model.electrolyte, tables, cell)
     _describe_mechanisms(model, cell)
+    model.is_plain = recipe.transport == SPM and _is_plain(model)
     if recipe.transport not in (DFN, SPM):
         from cellfmu.cell.reduction.describe import describe_reduction  # scipy is slow to import
 
         points, reduction = Mesh(ELECTRODE_POINTS, 1, ELECTRODE_POINTS), model.reduction
         _describe_layers((reduction.negative, reduction.separator, reduction.positive), cell, points)
         describe_reduction(cell, model, tables)
+
+
+def _is_plain(model: Any) -> bool:
+    firsts = (model.negative.materials[0], model.positive.materials[0])
+    has_curves = any(each.diffusion_potential >= 0 or each.half_gap >= 0 for each in firsts)
+    return not (has_curves or model.has_branches or model.changes_area or model.electrolyte.is_used_up)
 
 
 def _describe_layers(records: tuple[Any, Any, Any], cell: Cell, mesh: Mesh) -> None:

@@ -9,6 +9,7 @@ from fmu_host import UnpackedFmu
 from cellfmu import Battery, InputError, load_design
 from cellfmu.cell.curves import Constant
 from cellfmu.cell.library import load_cell
+from cellfmu.cell.mechanisms import Fracture
 from cellfmu.cell.models import MODELS
 from cellfmu.cell.parameters import FARADAY, GAS_CONSTANT
 from cellfmu.cli import main
@@ -42,6 +43,25 @@ def test_the_single_particle_model_is_kamals(model, seconds):
     battery = Battery(LIU, model=model, initial_soc=1, isothermal=True)
     battery.step(seconds, current=0.042)
     assert battery.voltage == pytest.approx(parabolic_voltage(LIU, 0.042, seconds), abs=5e-5)
+
+
+def test_the_lean_path_gives_the_results_of_the_general_one():
+    cell = load_cell("chen2020")
+    # Fracture at no rate changes nothing, but needs the general code.
+    general = replace(
+        cell,
+        fracture=Fracture(
+            negative_fracture=0, positive_fracture=0, negative_isolation=0, positive_isolation=0
+        ),
+    )
+    names = ("voltage", "temperature_max", "heat_generation", "soc", "lithium_loss", "anode_potential_min")
+    found = []
+    for each in (cell, general):
+        battery = Battery(each, 2, 3, model="spm", aging_factor=100)
+        for duration, current in ((1, 30), (900, 15), (0.3, -20), (3600, -15)):
+            battery.step(duration, current=current)
+        found.append([getattr(battery, name) for name in names])
+    assert found[0] == pytest.approx(found[1], rel=1e-6)
 
 
 @pytest.mark.parametrize("model", ["spme", "rom", "dra"])

@@ -154,6 +154,7 @@ class Reduction(Record):
 
 class CellModel(Record):
     transport: int
+    is_plain: bool  # see `reduced/plain_particles.py`
     has_linear_kinetics: bool
     mode_count: int
     plate_area: float

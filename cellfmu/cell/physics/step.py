@@ -27,6 +27,7 @@ from cellfmu.cell.physics.electrolyte import (
 from cellfmu.cell.physics.heat import heat_generation
 from cellfmu.cell.physics.kinetics import linear_kinetics_error
 from cellfmu.cell.physics.particles import advance_particles, prepare_particles, start_particles
+from cellfmu.cell.physics.reduced.plain_particles import advance_plain, plain_line, prepare_plain, take_plain
 from cellfmu.cell.physics.reduced.salt import rise_to_separator
 from cellfmu.cell.physics.reduced.transport import (
     advance_reduced,
@@ -92,9 +93,12 @@ def prepare(cell: Cell, current: Lanes) -> None:
     model = cell.model
     cell.iteration = 0
     _expose(cell, current)
+    extra = (current - cell.old.mean_current) * cell.inverse_area
+    if model.is_plain:
+        prepare_plain(cell, extra)
+        return
     if model.transport != DFN:
         prepare_reduced(cell)
-    extra = (current - cell.old.mean_current) * cell.inverse_area
     for electrode, condition, extra_current in (
         (model.negative, cell.negative, extra),
         (model.positive, cell.positive, -extra),
@@ -121,8 +125,7 @@ def _sandwich_line(cell: Cell) -> tuple[Lanes, Lanes]:
 
 
 @kernel
-def linearise(cell: Cell) -> None:
-    """Find `source_voltage` and `resistance`."""
+def _general_line(cell: Cell) -> tuple[Lanes, Lanes]:
     model = cell.model
     if model.transport != DFN:
         guess_reduced(cell)
@@ -130,7 +133,13 @@ def linearise(cell: Cell) -> None:
         linearise_reactions(cell, electrode)
     if model.has_branches:
         react_mechanisms(cell)
-    cell.source_voltage, resistance = _sandwich_line(cell) if model.transport == DFN else reduced_line(cell)
+    return _sandwich_line(cell) if model.transport == DFN else reduced_line(cell)
+
+
+@kernel
+def linearise(cell: Cell) -> None:
+    """Find `source_voltage` and `resistance`."""
+    cell.source_voltage, resistance = plain_line(cell) if cell.model.is_plain else _general_line(cell)
     cell.resistance = resistance * cell.inverse_area
 
 
@@ -142,6 +151,8 @@ def take_current(cell: Cell, current: Lanes) -> Lanes:
     cell.new.voltage = cell.source_voltage - cell.resistance * current
     cell.current_density = current * cell.inverse_area
     per_volume = 2.0 / model.volumes
+    if model.is_plain:
+        return per_volume * take_plain(cell)
     error = per_volume * take_fluxes(cell) if model.transport == DFN else take_reduced(cell)
     for electrode in (model.negative, model.positive):
         error += per_volume * take_reactions(cell, electrode)
@@ -172,6 +183,22 @@ def _lowest_anode_potential(cell: Cell) -> Lanes:
 
 
 @kernel
+def _advance_electrodes(cell: Cell) -> tuple[Inventory, Lanes]:
+    """Finds the heat and the anode's potential too. Returns the inventory, and the negative's lithium."""
+    model = cell.model
+    if model.ages:
+        for electrode in (model.negative, model.positive):
+            settle_reactions(cell, electrode)
+    negative_lithium, negative_capacity = advance_particles(cell, model.negative)
+    positive_lithium, positive_capacity = advance_particles(cell, model.positive)
+    cell.heat = heat_generation(cell)
+    cell.anode_potential = _lowest_anode_potential(cell)
+    return Inventory(
+        negative_lithium + positive_lithium, negative_capacity, positive_capacity
+    ), negative_lithium
+
+
+@kernel
 def finish(cell: Cell) -> None:
     """Complete `cell.new`, and find the heat and the wear."""
     model, new, wear = cell.model, cell.new, cell.wear
@@ -188,12 +215,6 @@ def finish(cell: Cell) -> None:
         for report in range(_REPORT_COUNT):
             wear.reports[report] = 0.0
         advance_mechanisms(cell)
-        for electrode in (model.negative, model.positive):
-            settle_reactions(cell, electrode)
-    negative_lithium, negative_capacity = advance_particles(cell, model.negative)
-    positive_lithium, positive_capacity = advance_particles(cell, model.positive)
-    inventory = Inventory(negative_lithium + positive_lithium, negative_capacity, positive_capacity)
+    inventory, negative_lithium = advance_plain(cell) if model.is_plain else _advance_electrodes(cell)
     advance_window(cell, inventory, negative_lithium)
     wear.life_left = minimum(wear.life_left, new.capacity - END_OF_LIFE_HEALTH * new.fresh_capacity)
-    cell.heat = heat_generation(cell)
-    cell.anode_potential = _lowest_anode_potential(cell)
