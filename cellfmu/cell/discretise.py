@@ -179,6 +179,9 @@ def _place_particles(model: Any, record: Any, count: int) -> None:
     terms = (model.shells if record.has_shells else MODES) + (record.half_gap >= 0)
     record.particle_offset, record.particle_size = model.state_size, size_of(Particle, int(terms))
     model.state_size += count * record.particle_size
+    if record.diffusion_potential >= 0 and not record.has_shells:
+        record.smoothed_offset = model.state_size
+        model.state_size += WIDTH
     record.work_offset = model.work_size
     model.work_size += size_of(work.Particles, count)
     if record.has_shells:

@@ -8,6 +8,7 @@ from fmu_host import UnpackedFmu
 
 from cellfmu import Battery, InputError, load_design
 from cellfmu.cell.curves import Constant
+from cellfmu.cell.expression import Expression
 from cellfmu.cell.library import load_cell
 from cellfmu.cell.mechanisms import Fracture
 from cellfmu.cell.models import MODELS
@@ -91,6 +92,19 @@ def test_the_instant_resistance_is_the_dfns(model, kelvin):
         battery.step(1e-5, current=1e-5)
         drops.append(rest - battery.voltage)
     assert drops[0] == pytest.approx(drops[1], rel=0.003)
+
+
+@pytest.mark.parametrize("model", ["rom", "dra"])
+def test_modes_follow_a_diffusivity_that_varies_sixtyfold_without_swinging(model):
+    cell = replace(
+        LIU, negative=replace(LIU.negative, diffusivity=Expression("3e-13 * exp(-12 * x) + 5e-15"))
+    )
+    found = []
+    for each in (model, "dfn"):
+        battery = Battery(cell, model=each, initial_soc=1, isothermal=True)
+        found.append([battery.step(1.0, current=0.042) or battery.voltage for _ in range(2000)])
+    assert (np.diff(found[0]) < 0).all()
+    assert np.sqrt(np.mean(np.subtract(*found) ** 2)) < 0.02
 
 
 def test_linear_kinetics_overstate_the_overpotential_as_they_should():

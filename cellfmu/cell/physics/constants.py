@@ -59,6 +59,7 @@ class Material(Record):
     initial_hysteresis: float
     particle_offset: int  # of the first particle in a cell's state
     particle_size: int
+    smoothed_offset: int  # in the state: surface − mean, where modes have a varying diffusivity
     work_offset: int  # of its `Particles` in a cell's work space
     response_offset: int  # of the shells' response to a unit current
     ocp: int

@@ -7,7 +7,9 @@ from cellfmu.cell.physics.particle_shells import advance_shells, prepare_shells
 from cellfmu.cell.physics.reduced.lags import realise_modes
 from cellfmu.cell.physics.state import particle_of
 from cellfmu.cell.physics.work import Cell, Condition, arrhenius, particles_of, step_mean
-from numba_lanes import Lanes, as_lanes, kernel, look_up
+from numba_lanes import Lanes, as_lanes, kernel, lanes_at, look_up, select
+
+_SMOOTHING = 20.0  # s; without it, the fast modes and a diffusivity that follows them would swing
 
 
 @kernel
@@ -34,11 +36,19 @@ def _shift_per_current(cell: Cell, material: Material, volume: int) -> Lanes:
 
 @kernel
 def _diffusion_rate(cell: Cell, material: Material, layer: Layer) -> Lanes:
-    """Modes need one diffusivity. Where it varies, it is that at the mean of the middle particle."""
+    """Modes need one diffusivity: its average between the middle particle's mean and its surface."""
     if material.diffusion_potential < 0:
         return as_lanes(material.diffusion_rate)
     middle = particle_of(cell.old, material, (layer.end - layer.first) // 2)
-    return look_up(cell.model.tables[material.diffusion_potential], middle.mean)[1]
+    table, latest = cell.model.tables[material.diffusion_potential], as_lanes(0.0)
+    for k in range(MODES):
+        latest += middle.profile[k]
+    offset = lanes_at(cell.old, material.smoothed_offset)[0]
+    offset += (latest - offset) * (cell.duration / (cell.duration + _SMOOTHING))
+    lanes_at(cell.new, material.smoothed_offset)[0] = offset
+    inner, rate = look_up(table, middle.mean)
+    outer, _ = look_up(table, middle.mean + offset)
+    return select(abs(offset) > 1e-6, (outer - inner) / offset, rate)
 
 
 @kernel
@@ -49,10 +59,12 @@ def prepare_particles(cell: Cell, electrode: Electrode, condition: Condition) ->
         particles = particles_of(cell, material)
         speed = arrhenius(cell, material.diffusion_activation) * condition.diffusivity
         gain, memory_gain = 0.0, 0.0
-        if cell.model.transport == DRA:
-            gain, memory_gain = realise_modes(cell, material, particles, speed)
-        elif not material.has_shells:
-            gain, memory_gain = prepare_modes(cell, particles, _diffusion_rate(cell, material, layer) * speed)
+        if not material.has_shells:
+            rate = _diffusion_rate(cell, material, layer) * speed
+            if cell.model.transport == DRA:
+                gain, memory_gain = realise_modes(cell, material, particles, rate)
+            else:
+                gain, memory_gain = prepare_modes(cell, particles, rate)
         for index in range(layer.end - layer.first):
             old, reaction = particle_of(cell.old, material, index), particles.reactions[index]
             shift_per_current = _shift_per_current(cell, material, layer.first + index)

@@ -22,7 +22,6 @@ class LinearMaterial:
     charge: float  # between empty and full
     ocp_slope: float  # negative
     diffusion_time: float  # R²/D
-    speed: float  # D over its value at the reference temperature
     kinetic_resistance: float
 
     def lead(self, s: Any) -> Any:

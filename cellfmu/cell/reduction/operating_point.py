@@ -150,7 +150,6 @@ class Lineariser:
             charge=electrode.charge_density_of(material),
             ocp_slope=min((high - low) / (near[-1] - near[0]), _FLATTEST),
             diffusion_time=material.particle_radius**2 / (speed * _at(sampled.diffusivity, near).mean()),
-            speed=speed,
             kinetic_resistance=GAS_CONSTANT * temperature / (FARADAY * exchange),
         )
 

@@ -69,14 +69,14 @@ def realise(point: LinearCell, modes: SaltModes) -> Array:
     """A row of the DRA's schedule. The sampling period is one second."""
     span, (salt, potentials, leads) = horizon(point, modes), _responses(point, modes)
     rates = _rates(point, span, salt, potentials, leads)
-    speeds = np.array([each.speed for each in point.materials])
+    diffusion_times = [each.diffusion_time for each in point.materials]
     return np.concatenate(
         [
             np.log(rates * point.diffusion_slowness),
             lag_gains(salt, rates, span)[0].ravel() / point.diffusion_slowness,
             np.column_stack(lag_gains(potentials, rates, span)).ravel() / point.conduction_slowness,
             # Gains of one sign, as the sphere's own are, keep a surface from ever moving the wrong way.
-            lag_gains(leads * speeds, rates, span, positive=True)[0].ravel(),
+            lag_gains(leads / diffusion_times, rates, span, positive=True)[0].ravel(),
         ]
     )
 

@@ -1,8 +1,8 @@
 """A linear model in diagonal form: every output is a sum of lags of the current,  dx/dt = rate (i − x).
 
 A row of the schedule holds the logarithms of the rates, the gains of each point's concentration, and for the
-DRA those of the ohmic drop, of the anode's rise and of each material's surface. Arrhenius' law is taken out
-of them, and put back here.
+DRA those of the ohmic drop, of the anode's rise and of each material's surface. The diffusivities and the
+conductivity are divided out of them, and put back here.
 """
 
 from cellfmu.cell.physics.constants import MODES, POINTS, Material
@@ -51,7 +51,7 @@ def _keep_salt(cell: Cell) -> None:
 def prepare_lags(cell: Cell) -> None:
     interpolate_schedule(cell)
     transport, old, count = transport_of(cell), salt_of(cell, cell.old), cell.model.reduction.lags
-    slowness, last_density = diffusion_slowness(cell), cell.old.mean_current * cell.inverse_area
+    slowness = diffusion_slowness(cell)
     span = cell.duration / slowness
     for k in range(count):
         lag, time = transport.lags[k], span * exp(transport.coefficients[k])
@@ -59,8 +59,9 @@ def prepare_lags(cell: Cell) -> None:
         lag.memory_gain = 0.0
         if cell.memory > 0.0:  # as for a particle's modes
             lag.memory_gain = cell.memory * select(time < 1e-4, time, 2.0 * ((1.0 - decay) / time - decay))
-        lag.gain = lag.state.gain = 1.0 - decay - lag.memory_gain
-        lag.state.free = decay * old.trend[k] + lag.memory_gain * last_density
+        lag.gain = 1.0 - decay - lag.memory_gain
+        # The salt's lags have gains of both signs; with memory, a current held by the salt would swing.
+        lag.state.free, lag.state.gain = decay * old.trend[k], 1.0 - decay
     for j in range(POINTS):
         _set_output(cell, transport.points[j].concentration, (1 + j) * count, as_lanes(0.0), slowness)
     _keep_salt(cell)
@@ -77,9 +78,9 @@ def realise_potentials(cell: Cell) -> None:
 
 
 @kernel
-def realise_modes(cell: Cell, material: Material, particles: Particles, speed: Lanes) -> tuple[Lanes, Lanes]:
+def realise_modes(cell: Cell, material: Material, particles: Particles, rate: Lanes) -> tuple[Lanes, Lanes]:
     """In place of `prepare_modes`. A particle's lags follow its own current, so side reactions count."""
-    transport, per_shift = transport_of(cell), 1.0 / (speed * cell.duration)
+    transport, per_shift = transport_of(cell), 1.0 / (rate * cell.duration)
     surface_gain, memory_gain = 1.0 - cell.memory, cell.memory
     for k in range(MODES):
         lag, weight = transport.lags[k], transport.coefficients[material.schedule_column + k] * per_shift
