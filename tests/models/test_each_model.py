@@ -107,6 +107,15 @@ def test_modes_follow_a_diffusivity_that_varies_sixtyfold_without_swinging(model
     assert np.sqrt(np.mean(np.subtract(*found) ** 2)) < 0.02
 
 
+@pytest.mark.parametrize("model", ["spme", "rom", "dra"])
+def test_a_current_that_the_salt_limits_is_steady_and_leaves_some(model):
+    battery = Battery("chen2020", model=model, isothermal=True)
+    currents = [battery.step(1.0, current=20) or battery.actual_current for _ in range(150)]
+    assert 5 < currents[-1] < 12
+    assert abs(np.diff(currents[40:])).max() < 0.1
+    assert 0 < battery.inside().electrolyte_concentration.min() < 60
+
+
 def test_linear_kinetics_overstate_the_overpotential_as_they_should():
     found = []
     for model in ("rom", "spme"):

@@ -51,7 +51,7 @@ def _keep_salt(cell: Cell) -> None:
 def prepare_lags(cell: Cell) -> None:
     interpolate_schedule(cell)
     transport, old, count = transport_of(cell), salt_of(cell, cell.old), cell.model.reduction.lags
-    slowness = diffusion_slowness(cell)
+    slowness, last_density = diffusion_slowness(cell), cell.old.mean_current * cell.inverse_area
     span = cell.duration / slowness
     for k in range(count):
         lag, time = transport.lags[k], span * exp(transport.coefficients[k])
@@ -59,9 +59,8 @@ def prepare_lags(cell: Cell) -> None:
         lag.memory_gain = 0.0
         if cell.memory > 0.0:  # as for a particle's modes
             lag.memory_gain = cell.memory * select(time < 1e-4, time, 2.0 * ((1.0 - decay) / time - decay))
-        lag.gain = 1.0 - decay - lag.memory_gain
-        # The salt's lags have gains of both signs; with memory, a current held by the salt would swing.
-        lag.state.free, lag.state.gain = decay * old.trend[k], 1.0 - decay
+        lag.gain = lag.state.gain = 1.0 - decay - lag.memory_gain
+        lag.state.free = decay * old.trend[k] + lag.memory_gain * last_density
     for j in range(POINTS):
         _set_output(cell, transport.points[j].concentration, (1 + j) * count, as_lanes(0.0), slowness)
     _keep_salt(cell)

@@ -4,6 +4,7 @@ A reaction that cannot move away would take a point's salt below zero. So under 
 rises steeply against the current that takes it.
 """
 
+from cellfmu.cell.parameters import FARADAY
 from cellfmu.cell.physics.constants import ELECTRODE_POINTS, POINTS, Layer
 from cellfmu.cell.physics.electrolyte import conduction_slowness
 from cellfmu.cell.physics.reduced.records import salt_of, transport_of, value_at
@@ -11,7 +12,9 @@ from cellfmu.cell.physics.surfaces import surface_line
 from cellfmu.cell.physics.work import Cell, Condition, Reaction
 from numba_lanes import Lanes, as_lanes, kernel, log, look_up, maximum, select
 
-_FLOOR = 0.03  # of the initial concentration
+_FLOOR = 0.02  # of the initial concentration
+# Seconds of the current's use, on top of that. A point answers late, so a current held by it alone swings.
+_RESERVE = 1.0
 _RUNAWAY = 5.0  # V at 1C, for each point with no salt
 
 
@@ -60,10 +63,14 @@ def prepare_conduction(cell: Cell) -> None:
 def _starvation(cell: Cell, density: Lanes) -> tuple[Lanes, Lanes]:
     """The voltage lost by a current that takes salt from where it has run out, and its slope."""
     points, floor = transport_of(cell).points, _floor(cell)
-    lack, slope = as_lanes(0.0), as_lanes(0.0)
+    reduction, lack, slope = cell.model.reduction, as_lanes(0.0), as_lanes(0.0)
+    taken = _RESERVE * cell.model.electrolyte.anion_transference / (FARADAY * ELECTRODE_POINTS)
+    reserve = density * select(
+        density > 0.0, taken / reduction.positive.pore_volume, -taken / reduction.negative.pore_volume
+    )
     for j in range(ELECTRODE_POINTS):
         negative, positive = points[j].concentration, points[POINTS - 1 - j].concentration
-        change = density * select(density > 0.0, positive.gain, negative.gain)
+        change = density * select(density > 0.0, positive.gain, negative.gain) - reserve
         missing = floor - select(density > 0.0, positive.free, negative.free) - change
         lack += maximum(missing, 0.0)
         slope += select(missing > 0.0, maximum(-change, 0.0), 0.0)
