@@ -49,7 +49,7 @@ def _export_state_space(options: argparse.Namespace) -> None:
     from cellfmu.cell.reduction.state_space import export_state_space
     from cellfmu.studies.destinations import check_file
 
-    if flags.names_fmu(options):
+    if options.pack is not None and options.pack.suffix.lower() == ".fmu":
         raise InputError(f"{options.pack} is an FMU; give the pack's TOML file or --cell")
     cell = load_design(options.pack, cell=options.cell).cell
     check_file(options.output)

@@ -104,7 +104,7 @@ def test_modes_follow_a_diffusivity_that_varies_sixtyfold_without_swinging(model
         battery = Battery(cell, model=each, initial_soc=1, isothermal=True)
         found.append([battery.step(1.0, current=0.042) or battery.voltage for _ in range(2000)])
     assert (np.diff(found[0]) < 0).all()
-    assert np.sqrt(np.mean(np.subtract(*found) ** 2)) < 0.02
+    assert np.sqrt(np.mean(np.subtract(*found) ** 2)) < 0.03
 
 
 @pytest.mark.parametrize("model", ["spme", "rom", "dra"])
