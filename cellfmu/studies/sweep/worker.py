@@ -11,7 +11,6 @@ from cellfmu.native.library import host_library
 from cellfmu.studies.sweep.fingerprint import installed_code
 from vehicle_models import VehicleError
 
-
 # A partial of a module's function, with no path among its arguments. It gives a summary with its `warnings`.
 Job = Callable[[], Mapping[str, Any]]
 
