@@ -98,8 +98,12 @@ def test_run_delivers_a_power(cellfmu, small_fmu):
 
 def test_run_takes_the_other_inputs_from_set(cellfmu, small_fmu):
     shaking = "--set vibration_amplitude=0.001 --set vibration_frequency=20"
-    cellfmu(f"run {shaking} --profile", profile("time_s,power_W\n0,10\n60,0\n"), small_fmu)
-    assert results()[1]["resistance_growth_vibration_end"] > 0
+    heating = "--set external_heat=60 --set coolant_mass_flow=0.01 --set coolant_inlet_temperature=298.15"
+    cellfmu(f"run {shaking} {heating} --profile", profile("time_s,power_W\n0,10\n600,0\n"), small_fmu)
+    table, summary = results()
+    assert summary["resistance_growth_vibration_end"] > 0
+    assert 30 < table["heat_to_coolant_W"].iloc[-1] < 60
+    assert "Heat to coolant" in Path("results/report.html").read_text("utf-8")
 
 
 def test_run_says_when_the_pack_is_empty(cellfmu):

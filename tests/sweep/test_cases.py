@@ -39,6 +39,23 @@ def test_a_case_is_the_drive_with_its_settings(sweep_here):
     assert_same_as_alone(table.iloc[3], f"drive pack.toml {flags}")
 
 
+def test_cooling_faults_and_a_table_of_cells_can_vary(sweep_here):
+    Path("packs").mkdir()
+    Path("packs/cells.csv").write_text("cell,capacity_factor\n2,0.7\n")
+    pack = "series = 2\nparallel = 2\ncell_table = 'cells.csv'\n"
+    Path("packs/base.toml").write_text(pack)
+    Path("plan.toml").write_text(
+        "[grid]\ncooling.coolant = ['water', 'air']\nfault = [[], [{cell = 1, weld_resistance = 0.05}]]"
+    )
+    flags = "--profile load.csv --set coolant_mass_flow=0.01"
+    table = sweep_here(f"run packs/base.toml --plan plan.toml {flags}")
+    assert table["heat_to_coolant_Wh"].is_unique
+    Path("packs/last.toml").write_text(
+        f"{pack}cooling.coolant = 'air'\n[[fault]]\ncell = 1\nweld_resistance = 0.05"
+    )
+    assert_same_as_alone(table.iloc[3], f"run packs/last.toml {flags}")
+
+
 def test_a_case_is_the_run_of_a_built_fmu(sweep_here):
     assert main(["build", "one.toml", "--platform", host_platform()]) == 0
     Path("cold.csv").write_text("time_s,power_W,ambient_C\n0,9,5\n30,3,-5\n60,0,-5\n")
