@@ -54,13 +54,3 @@ def motor_power(vehicle: Vehicle, electrical: float) -> float:
     """What the drivetrain gives to the wheels for this electrical power."""
     efficiency = vehicle.drivetrain_efficiency
     return electrical * efficiency if electrical >= 0 else electrical / efficiency
-
-
-def current_for(power: float, source_voltage: float, source_resistance: float) -> tuple[float, bool]:
-    """The smaller root of P = (E - R I) I, and whether there is one; if not, the current of most power."""
-    if source_voltage <= 0:
-        return 0.0, power == 0
-    discriminant = source_voltage**2 - 4 * source_resistance * power
-    if discriminant < 0:
-        return source_voltage / (2 * source_resistance), False
-    return 2 * power / (source_voltage + math.sqrt(discriminant)), True

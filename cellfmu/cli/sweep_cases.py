@@ -13,10 +13,12 @@ from typing import Any, ClassVar
 from cellfmu.battery.design import PackDesign
 from cellfmu.battery.variables import INPUTS, PARAMETERS, Variable
 from cellfmu.cli import flags, life, terminal
-from cellfmu.documents import shown
+from cellfmu.documents import located, read_toml, shown
 from cellfmu.errors import InputError
 from cellfmu.studies import drive, profile_run
-from cellfmu.studies.life import study as life_study
+from cellfmu.studies.life import study
+from cellfmu.studies.life.climate import Climate, read_climate
+from cellfmu.studies.life.duty import DEFAULT_DUTY, Duty, duty_of
 from cellfmu.studies.life.simulate import life_summary
 from cellfmu.studies.packs import Pack, open_pack
 from cellfmu.studies.report.wording import ZERO_CELSIUS
@@ -37,6 +39,7 @@ _AMBIENT_C = Variable("ambient_c", "input", "°C", _AMBIENT.description, None, _
 
 class Cases(ABC):
     own_names: ClassVar[tuple[str, ...]]  # the settings that are flags of this study
+    own_tables: ClassVar[tuple[str, ...]] = ()  # those of them that have keys, as in vehicle.mass
     driven_inputs: ClassVar[tuple[str, ...]]
 
     def __init__(self, options: argparse.Namespace, plan: Plan) -> None:
@@ -56,7 +59,7 @@ class Cases(ABC):
     def _check_names(self, varied: list[str]) -> None:
         options, names = self._options, [*self._fixed, *varied]
         for name in varied:
-            if name in self._fixed or (name in self.own_names and vars(options)[name] is not None):
+            if name in self._fixed or (name in self.own_names and vars(options).get(name) is not None):
                 raise InputError(f"{name} is both varied and fixed by a flag; keep one")
         if sum(map(names.count, ("ambient_c", _AMBIENT.name))) + (options.ambient is not None) > 1:
             raise InputError("the ambient temperature is given twice; keep one")
@@ -71,11 +74,8 @@ class Cases(ABC):
                 )
 
     def _is_pack_key(self, name: str) -> bool:
-        is_own = name in ("ambient_c", *self.own_names) or name.partition(".")[0] in self._own_tables()
+        is_own = name in ("ambient_c", *self.own_names) or name.partition(".")[0] in self.own_tables
         return not (name in _VARIABLES or is_own)
-
-    def _own_tables(self) -> set[str]:
-        return {"vehicle"}.intersection(self.own_names)
 
     def _design(self, settings: Settings) -> PackDesign:
         given = self._fixed | settings
@@ -124,7 +124,9 @@ class Cases(ABC):
         return argparse.Namespace(**vars(self._options) | changes)
 
 
-class _CarCases(Cases):
+class _Drives(Cases):
+    own_names, own_tables, driven_inputs = ("cycle", "vehicle"), ("vehicle",), drive.DRIVEN_INPUTS
+
     def __init__(self, options: argparse.Namespace, plan: Plan) -> None:
         super().__init__(options, plan)
         self._vehicles: dict[str | None, Vehicle] = {}
@@ -133,10 +135,7 @@ class _CarCases(Cases):
     def _vehicle(self, settings: Settings) -> Vehicle:
         if (name := self._named("vehicle", settings, PRESETS)) not in self._vehicles:
             self._vehicles[name] = flags.vehicle(self._with(vehicle=name))
-        prefix = "vehicle."
-        changes = {
-            key.removeprefix(prefix): value for key, value in settings.items() if key.startswith(prefix)
-        }
+        changes = _table("vehicle", settings)
         if "preset" in changes:
             raise InputError("vehicle.preset is not a setting; write vehicle")
         return Vehicle.from_mapping(vars(self._vehicles[name]) | changes) if changes else self._vehicles[name]
@@ -149,10 +148,6 @@ class _CarCases(Cases):
             self.notes |= dict.fromkeys(notes)
             self.files += [flags.path(name)] if name else []
         return self._cycles[name]
-
-
-class _Drives(_CarCases):
-    own_names, driven_inputs = ("cycle", "vehicle"), drive.DRIVEN_INPUTS
 
     def job(self, settings: Settings) -> Job:
         pack, start_values = self._pack(settings, self._ambient(settings))
@@ -187,18 +182,63 @@ class _Runs(Cases):
 
 
 class _Lives(Cases):
-    own_names, driven_inputs = ("duty", "climate", "years", "cycles"), life_study.DRIVEN_INPUTS
+    _LENGTHS = ("years", "cycles", "until_soh", "checkups")
+    _DUTY_KEYS = ("steps", "vehicle", "car_battery_kwh")
+    own_names = ("duty", "climate", *_DUTY_KEYS, *_LENGTHS)
+    own_tables, driven_inputs = ("climate",), study.DRIVEN_INPUTS
+
+    def __init__(self, options: argparse.Namespace, plan: Plan) -> None:
+        if flags.names_fmu(options):
+            raise InputError(f"{options.pack} is an FMU; give the pack's TOML file")
+        super().__init__(options, plan)
+        self._duties: dict[str, Duty] = {}
+        is_example = (options.pack, options.state, options.parallel) == (None, None, None)
+        if is_example and not {"parallel", "fault", "cell_table"}.intersection(plan.names()):
+            self._fixed["layout.simulated_parallel"] = life._SIMULATED_PARALLEL  # as `life` alone does
 
     def job(self, settings: Settings) -> Job:
-        if flags.names_fmu(self._options):
-            raise InputError(f"{self._options.pack} is an FMU; give the pack's TOML file")
-        own = {name: settings[name] for name in self.own_names if name in settings}
-        own |= {"duty": self._named("duty", settings), "ambient": self._ambient(settings)}
-        given = self._fixed | settings
-        inputs = {each.name: each.checked(given[each.name]) for each in INPUTS if each.name in given}
-        study = life.study_of(self._with(**own), inputs)
-        self.notes |= dict.fromkeys(study.duty.notes)
-        return partial(life_summary, self._design(settings), study)
+        given, duty = vars(self._options) | self._fixed | settings, self._duty(settings)
+        asked = study.Study(
+            duty=replace(duty, climate=self._climate(settings, duty.climate)),
+            every_cycle=self._options.every_cycle,
+            inputs={each.name: each.checked(given[each.name]) for each in INPUTS if each.name in given},
+            **{name: given[name] for name in self._LENGTHS if given[name] is not None},
+        )
+        return partial(life_summary, self._design(settings), asked)
+
+    def _duty(self, settings: Settings) -> Duty:
+        file = self._named("duty", settings)
+        changes = {key: settings[key] for key in self._DUTY_KEYS if key in settings}
+        if self._options.steps:
+            changes["steps"] = ";".join(self._options.steps)
+        if "vehicle" in changes and Path(vehicle := str(self._named("vehicle", settings, PRESETS))).suffix:
+            changes["vehicle"] = str(Path(vehicle).absolute())
+        if (known := repr((file, changes))) not in self._duties:
+            if "steps" in changes and file is None:
+                duty = duty_of(changes, "protocol", self._folder if "steps" in settings else Path())
+            else:
+                path = DEFAULT_DUTY if file is None else flags.path(file)
+                document = read_toml(path)
+                with located(path.name):
+                    duty = duty_of(document | changes, path.stem, path.parent)
+            self._duties[known] = duty
+            self.notes |= dict.fromkeys(duty.notes)
+        return self._duties[known]
+
+    def _climate(self, settings: Settings, climate: Climate | None) -> Climate | None:
+        named, ambient = settings.get("climate", self._options.climate), self._ambient(settings)
+        if named is not None and ambient is not None:
+            raise InputError("the climate and the ambient temperature say the same thing; keep one")
+        if named is not None:
+            climate = read_climate(named)
+        if ambient is not None:
+            climate = Climate(round(ambient - ZERO_CELSIUS, 9))
+        changes = _table("climate", settings)
+        return read_climate((vars(climate) if climate else {}) | changes) if changes else climate
+
+
+def _table(name: str, settings: Settings) -> Settings:
+    return {key.partition(".")[2]: value for key, value in settings.items() if key.startswith(f"{name}.")}
 
 
 CASES: dict[str, type[Cases]] = {"drive": _Drives, "run": _Runs, "life": _Lives}

@@ -15,7 +15,7 @@ def assert_same_as_alone(row, line):
     assert main([*line.split(), "-o", "alone"]) == 0
     summary = json.loads(Path("alone/summary.json").read_text())
     figures = {key: value for key, value in summary.items() if isinstance(value, float)}
-    assert len(figures) > 15
+    assert len(figures) > 10
     assert row[list(figures)].to_dict() == pytest.approx(figures, rel=1e-8, abs=1e-15)
 
 
@@ -61,6 +61,18 @@ def test_a_case_is_the_run_of_a_built_fmu(sweep_here):
     Path("cold.csv").write_text("time_s,power_W,ambient_C\n0,9,5\n30,3,-5\n60,0,-5\n")
     table = sweep_here("run pack.fmu --grid profile=load.csv,cold.csv --grid protection=false --grid seed=2")
     assert_same_as_alone(table.iloc[1], "run pack.fmu --profile cold.csv --set protection=false --set seed=2")
+
+
+def test_a_case_is_the_life_with_its_settings_and_an_aged_pack_can_be_swept(sweep_here):
+    Path("duty.toml").write_text("steps = ['Discharge at 1C for 10 minutes', 'Charge at 1C for 10 minutes']")
+    flags = "one.toml --duty duty.toml --cycles 4 --checkups 1 --set initial_soc=0.5"
+    table = sweep_here(f"life {flags} --grid climate=cold,hot --grid aging_factor=1000")
+    assert table["soh_end"][0] > table["soh_end"][1]
+    assert_same_as_alone(table.iloc[1], f"life {flags} --climate hot --set aging_factor=1000")
+
+    aged = sweep_here("run --state alone/pack.state --profile load.csv --grid aging_factor=0", output="aged")
+    assert aged["soh_end"][0] == pytest.approx(table["soh_end"][1], abs=1e-5)
+    assert aged["soh_end"][0] < 0.999
 
 
 def test_a_failed_case_is_reported_and_text_stays_text(sweep_here, capsys):
@@ -148,6 +160,11 @@ MISTAKES = {
     "drive pack.fmu --grid series=1,2": "give its TOML",
     "drive --grid seed=1 --workers 0": "from 1 to",
     "drive --grid seed=1 --scheduler 8786": "tcp://HOST:PORT",
+    "life --grid climate.mean=20": "did you mean 'mean_c'",
+    "life --grid climate=hot --ambient-c 20": "keep one",
+    "life --grid vehicle=tesla_model3": "did you mean 'tesla_model_3'",
+    "life --state pack.state --grid parallel=2": "keeps its design",
+    "life --grid vehicle.mass=900": "as a whole",
     "run --grid seed=1": "needs a profile",
 }
 

@@ -62,6 +62,8 @@ class Designs:
     def _reworded(self, message: str, document: Mapping[str, Any]) -> str:
         for key in document.keys() - self._document.keys():
             if message.startswith((f"unknown key '{key}';", f"unknown table [{key}]")):
+                if key in self._other_names:
+                    return f"{key} has no keys that this study can vary; vary {key} as a whole"
                 for nearest in difflib.get_close_matches(key.lower(), self._other_names, n=1, cutoff=0.7):
                     return f"unknown setting '{key}'; did you mean '{nearest}'?"
         return message

@@ -35,6 +35,9 @@ _CHIEF = (
     _Figure("cell_voltage_min_V", "Lowest cell voltage", "V"),
     _Figure("pack_limited_s", "Time at a limit", "s"),
     _Figure("soh_end", "State of health at the end", "%", 100),
+    _Figure("cell_soh_min", "Weakest cell at the end", "%", 100),
+    _Figure("resistance_growth", "Resistance growth", "%", 100),
+    _Figure("years", "Duration", "years"),
     _Figure("voltage_error_rms_V", "RMS error against the log", "mV", 1e3),
 )
 
