@@ -26,6 +26,7 @@ class _Figure:
     unit: str
     factor: float = 1.0
     offset: float = 0.0
+    least_spread: float = 0.0  # relative; a figure that varies less is left out
 
 
 _CHIEF = (
@@ -37,7 +38,7 @@ _CHIEF = (
     _Figure("soh_end", "State of health at the end", "%", 100),
     _Figure("cell_soh_min", "Weakest cell at the end", "%", 100),
     _Figure("resistance_growth", "Resistance growth", "%", 100),
-    _Figure("years", "Duration", "years"),
+    _Figure("years", "Duration", "years", least_spread=0.02),
     _Figure("voltage_error_rms_V", "RMS error against the log", "mV", 1e3),
 )
 
@@ -95,7 +96,11 @@ def sweep_report(title: str, table: Table, notes: Sequence[str]) -> str:
 
 def _chief(table: Table) -> dict[_Figure, plots.Floats]:
     columns = {f: np.array([each.figures.get(f.key) for each in table.results], float) for f in _CHIEF}
-    return {f: values * f.factor + f.offset for f, values in columns.items() if np.isfinite(values).any()}
+    return {
+        figure: values * figure.factor + figure.offset
+        for figure, values in columns.items()
+        if len(known := values[np.isfinite(values)]) and np.ptp(known) >= figure.least_spread * known.max()
+    }
 
 
 def _written(value: float, among: plots.Floats) -> str:
@@ -130,12 +135,15 @@ def _panel(axes: Axes, settings: list[Any], values: plots.Floats) -> None:
             axes.set_xscale("log")
         if len(distinct := np.unique(x)) <= 4:
             axes.set_xticks(distinct)
-        axes.xaxis.set_major_formatter("{x:.6g}")
+        axes.xaxis.set_major_formatter(
+            lambda tick, _: f"{tick:.6g}" if 1e-2 <= abs(tick) < 1e6 else f"{tick:.3g}"
+        )
+        axes.margins(x=0.12)
         axes.minorticks_off()
     else:
         x, labels = pd.factorize(np.array([as_text(setting) for setting in settings]))
         ticks = range(0, len(labels), -(-len(labels) // _MOST_LEVELS))
-        width = max(int(130 * axes.get_position().width / len(ticks)), 4)
+        width = max(int(115 * axes.get_position().width / len(ticks)), 4)
         axes.set_xticks(ticks, [_shortened(labels[k] or "not set", width) for k in ticks])
         axes.set_xlim(-0.5, len(labels) - 0.5)
     is_many = len(x) > _MOST_VECTOR_POINTS
