@@ -19,11 +19,10 @@ from cellfmu.studies import drive, profile_run
 from cellfmu.studies.life import study
 from cellfmu.studies.life.climate import Climate, read_climate
 from cellfmu.studies.life.duty import DEFAULT_DUTY, Duty, duty_of
-from cellfmu.studies.life.simulate import life_summary
 from cellfmu.studies.packs import Pack, open_pack
 from cellfmu.studies.report.wording import ZERO_CELSIUS
 from cellfmu.studies.sweep.designs import Designs
-from cellfmu.studies.sweep.jobs import summary_of
+from cellfmu.studies.sweep.jobs import summary_of, summary_of_life
 from cellfmu.studies.sweep.packs import CarriedFmu, DesignedPack
 from cellfmu.studies.sweep.plan import Plan, Settings
 from cellfmu.studies.sweep.worker import Job
@@ -32,6 +31,7 @@ from vehicle_models import BUILTIN_CYCLES, PRESETS, DriveCycle, Vehicle
 
 _VARIABLES = {variable.name: variable for variable in INPUTS + PARAMETERS}
 _PACK_FLAGS = ("cell", "series", "parallel", "model")
+_THINNING = "layout.simulated_parallel"
 _AMBIENT = _VARIABLES["ambient_temperature"]
 _COLDEST, _HOTTEST = (int((limit or 0) - ZERO_CELSIUS) for limit in (_AMBIENT.minimum, _AMBIENT.maximum))
 _AMBIENT_C = Variable("ambient_c", "input", "°C", _AMBIENT.description, None, _COLDEST, _HOTTEST)
@@ -193,8 +193,9 @@ class _Lives(Cases):
         super().__init__(options, plan)
         self._duties: dict[str, Duty] = {}
         is_example = (options.pack, options.state, options.parallel) == (None, None, None)
-        if is_example and not {"parallel", "fault", "cell_table"}.intersection(plan.names()):
-            self._fixed["layout.simulated_parallel"] = life._SIMULATED_PARALLEL  # as `life` alone does
+        if is_example and not {"parallel", "fault", "cell_table", _THINNING}.intersection(plan.names()):
+            self._fixed[_THINNING] = life._SIMULATED_PARALLEL  # as `life` alone does
+            self.notes[f"{self._fixed[_THINNING]} cells of each parallel group are simulated."] = None
 
     def job(self, settings: Settings) -> Job:
         given, duty = vars(self._options) | self._fixed | settings, self._duty(settings)
@@ -204,7 +205,7 @@ class _Lives(Cases):
             inputs={each.name: each.checked(given[each.name]) for each in INPUTS if each.name in given},
             **{name: given[name] for name in self._LENGTHS if given[name] is not None},
         )
-        return partial(life_summary, self._design(settings), asked)
+        return partial(summary_of_life, self._design(settings), asked)
 
     def _duty(self, settings: Settings) -> Duty:
         file = self._named("duty", settings)

@@ -3,9 +3,19 @@
 from collections.abc import Callable
 from typing import Any
 
+from cellfmu.battery.design import PackDesign
+from cellfmu.studies.life.simulate import life_summary
+from cellfmu.studies.life.study import Study
 from cellfmu.studies.outcome import Outcome
 
 
 def summary_of(study: Callable[..., Outcome], *arguments: Any) -> dict[str, Any]:
     outcome = study(*arguments)
     return {**outcome.summary, "warnings": outcome.warnings()}
+
+
+def summary_of_life(design: PackDesign, study: Study) -> dict[str, Any]:
+    """With a figure for each mechanism that took lithium."""
+    summary = life_summary(design, study)
+    parts = summary["lithium_loss_parts"].items()
+    return summary | {f"lithium_loss_{name.lower().replace(' ', '_')}": lost for name, lost in parts}
