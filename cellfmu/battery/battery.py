@@ -1,5 +1,6 @@
 """The battery from Python, without an FMU."""
 
+from dataclasses import replace
 from os import PathLike
 from typing import Any, Self
 
@@ -7,13 +8,21 @@ from cellfmu.battery.design import PackDesign
 from cellfmu.battery.inside import read_inside
 from cellfmu.battery.instance import Instance
 from cellfmu.battery.model import Model, assemble
-from cellfmu.battery.variables import CELL_VARIABLES, INPUTS, LONGEST_STEP, Variable
+from cellfmu.battery.variables import (
+    CELL_VARIABLES,
+    INPUTS,
+    LONGEST_STEP,
+    PARAMETERS,
+    PORT_VARIABLES,
+    Variable,
+)
 from cellfmu.cell.library import load_cell
 from cellfmu.cell.parameters import Cell
 from cellfmu.cell.profiles import Inside
 from cellfmu.errors import InputError, suggestion
 
 _INPUTS = {variable.name: variable for variable in INPUTS}
+_PARAMETERS = [variable.name for variable in PARAMETERS]
 _CELL_QUANTITIES = {variable.name: index for index, variable in enumerate(CELL_VARIABLES)}
 _DURATION = Variable("duration", "input", "s", "Length of a step", None, 0.0, LONGEST_STEP)
 
@@ -37,6 +46,10 @@ class Battery:
         model: str | None = None,
         **values: float,
     ) -> None:
+        if isinstance(cell, str | PathLike) and str(cell).lower().endswith(".toml"):
+            raise InputError(
+                f"{cell} is not a cell; for a pack file, use Battery.from_design(load_design(path))"
+            )
         inputs = {name: values.pop(name) for name in _INPUTS if name in values}
         cell = cell if isinstance(cell, Cell) else load_cell(cell)
         self._start(
@@ -45,8 +58,16 @@ class Battery:
         )
 
     @classmethod
-    def from_design(cls, design: PackDesign, **inputs: float) -> Self:
-        return cls._from_model(assemble(design), **inputs)
+    def from_design(cls, design: PackDesign, **values: float) -> Self:
+        """Keywords override the design's parameters, and set the first values of the inputs."""
+        if not isinstance(design, PackDesign):
+            raise InputError("from_design needs a design; for a pack file, give load_design(path)")
+        if parameters := {name: values.pop(name) for name in _PARAMETERS if name in values}:
+            design = replace(design, parameters={**design.parameters, **parameters})
+        known = [each.name for each in design.variables if each.causality in ("input", "parameter")]
+        for name in values.keys() - known:
+            raise InputError(f"unknown parameter or input '{name}'; {_advice(name, known)}")
+        return cls._from_model(assemble(design), **values)
 
     @classmethod
     def _from_model(cls, model: Model, **inputs: float) -> Self:
@@ -98,5 +119,13 @@ class Battery:
         for name in inputs:
             if name not in self._variables or self._variables[name].causality != "input":
                 known = [each.name for each in self._variables.values() if each.causality == "input"]
-                raise InputError(f"unknown input '{name}'; {suggestion(name, known)}")
+                raise InputError(f"unknown input '{name}'; {_advice(name, known)}")
         return {name: self._variables[name].checked(value) for name, value in inputs.items()}
+
+
+def _advice(name: str, known: list[str]) -> str:
+    if name in _PARAMETERS:
+        return "it is a parameter, so give it when the Battery is made"
+    if any(port.name == name and port.causality == "input" for port in PORT_VARIABLES):
+        return "it needs module_ports = true under [layout], and that many modules"
+    return suggestion(name, known)

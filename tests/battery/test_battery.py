@@ -4,7 +4,7 @@ import pickle
 import numpy as np
 import pytest
 
-from cellfmu import Battery, InputError
+from cellfmu import Battery, InputError, load_design
 
 
 def test_the_seed_fixes_the_pack_and_the_spread_is_as_asked():
@@ -101,3 +101,24 @@ def test_a_mistake_is_named_and_changes_nothing(call, words):
     with pytest.raises(InputError, match=words):
         call(battery)
     assert (battery.time, battery.current) == (0, 0)
+
+
+def test_keywords_override_a_design_and_leave_it_unchanged():
+    design = load_design(series=1, parallel=1)
+    assert Battery.from_design(design, initial_soc=0.25, current=1).soc == pytest.approx(0.25, abs=1e-3)
+    assert Battery.from_design(design).soc == pytest.approx(0.9)
+
+
+@pytest.mark.parametrize(
+    ("mistake", "advice"),
+    [
+        (lambda: Battery("pack.toml"), "from_design"),
+        (lambda: Battery.from_design("pack.toml"), "load_design"),
+        (lambda: Battery.from_design(load_design(), initial_sok=0.5), "initial_soc"),
+        (lambda: Battery().step(1, initial_soc=0.5), "when the Battery is made"),
+        (lambda: Battery().step(1, module_heat_1=5), "module_ports"),
+    ],
+)
+def test_a_thing_in_the_wrong_place_is_sent_to_the_right_one(mistake, advice):
+    with pytest.raises(InputError, match=advice):
+        mistake()
