@@ -114,7 +114,7 @@ def test_keywords_override_a_design_and_leave_it_unchanged():
     [
         (lambda: Battery("pack.toml"), "from_design"),
         (lambda: Battery.from_design("pack.toml"), "load_design"),
-        (lambda: Battery.from_design(load_design(), initial_sok=0.5), "initial_soc"),
+        (lambda: Battery.from_design(load_design(), inital_soc=0.5), "initial_soc"),
         (lambda: Battery().step(1, initial_soc=0.5), "when the Battery is made"),
         (lambda: Battery().step(1, module_heat_1=5), "module_ports"),
     ],
