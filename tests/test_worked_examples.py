@@ -1,0 +1,53 @@
+"""The examples run as written, and show what docs/examples.md says they do."""
+
+import re
+import runpy
+import sys
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[1]
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch, capsys):
+    """Runs a script from another folder, and gives the numbers that it prints for each case."""
+
+    def figures(script, plot):
+        monkeypatch.chdir(tmp_path)
+        monkeypatch.setattr(sys, "argv", [script])
+        runpy.run_path(str(ROOT / "examples" / script), run_name="__main__")
+        assert Path(plot).read_bytes().startswith(b"\x89PNG")
+        assert (ROOT / "docs" / "images" / plot).is_file()
+        results = [line.partition(": ")[2] for line in capsys.readouterr().out.splitlines()]
+        return [[float(number) for number in re.findall(r"-?\d+\.?\d*", result)] for result in results]
+
+    return figures
+
+
+def test_fast_charge(run):
+    keys = ("minutes", "coldest", "hottest", "anode", "least_loss", "most_loss")
+    air, plates, unlimited = (
+        dict(zip(keys, case, strict=True)) for case in run("fast_charge.py", "fast-charge.png")
+    )
+    assert air["hottest"] > plates["hottest"] > 25
+    assert air["hottest"] - air["coldest"] > 2 * (plates["hottest"] - plates["coldest"])
+    assert air["most_loss"] - air["least_loss"] > 2 * (plates["most_loss"] - plates["least_loss"])
+    assert [air["anode"], plates["anode"]] == pytest.approx([10, 10], abs=1)
+    assert unlimited["anode"] < 0 and unlimited["least_loss"] > plates["most_loss"]
+    assert unlimited["minutes"] < plates["minutes"] >= air["minutes"]
+
+
+def test_cold_start(run):
+    keys = ("celsius", "soc", "discharge", "charge")
+    cold, small, large = (
+        dict(zip(keys, case, strict=True)) for case in run("cold_start.py", "cold-start.png")
+    )
+    assert -20 < cold["celsius"] < 0
+    assert large["soc"] == pytest.approx(small["soc"], abs=0.5)
+    for heated in (small, large):
+        assert heated["celsius"] == pytest.approx(15, abs=1)
+        assert heated["soc"] < cold["soc"]
+        assert heated["charge"] / cold["charge"] > heated["discharge"] / cold["discharge"] > 1
+        assert heated["charge"] < heated["discharge"] / 2
