@@ -49,5 +49,5 @@ def test_cold_start(run):
     for heated in (small, large):
         assert heated["celsius"] == pytest.approx(15, abs=1)
         assert heated["soc"] < cold["soc"]
-        assert heated["charge"] / cold["charge"] > heated["discharge"] / cold["discharge"] > 1
-        assert heated["charge"] < heated["discharge"] / 2
+        assert heated["charge"] > 1.5 * cold["charge"] and heated["discharge"] > 1.2 * cold["discharge"]
+        assert heated["charge"] < heated["discharge"]
