@@ -15,6 +15,8 @@ from cellfmu.cell.curves import Array
 from cellfmu.cell.physics import double_layer
 from cellfmu.cell.physics.aging import MECHANISMS, sei
 from cellfmu.cell.physics.aging.solvent import Node
+from cellfmu.cell.physics.constants import ELECTRODE_POINTS, POINTS
+from cellfmu.cell.physics.reduced.records import SaltState
 from cellfmu.cell.physics.state import CellState, Particle, Volume
 from cellfmu.errors import InputError
 from numba_lanes import WIDTH, Lanes, size_of, view
@@ -70,6 +72,11 @@ def start_table(aged: AgedCells, model: Any) -> tuple[Positions, Array]:
     positions = [_salt_positions(model), *(known[name].ravel() for name in given)]
     columns = [lithium, *capacities, np.repeat(salt[:, None], int(model.volumes), axis=1)]
     columns += [values.reshape(len(lithium), -1) for values in given.values()]
+    if model.reduction.state_offset:  # amounts at points of its own, the negative electrode's first
+        first = model.reduction.state_offset + fields_of(SaltState)["salt"].offset
+        positions.append(_position(first + WIDTH * np.arange(POINTS)))
+        dried = np.outer(given.get("electrolyte_loss.loss", 0.0), np.arange(POINTS) < ELECTRODE_POINTS)
+        columns.append(salt[:, None] * (1 - dried))
     return np.concatenate(positions), np.column_stack(columns)
 
 
@@ -95,7 +102,8 @@ def _positions(model: Any) -> dict[str, Positions]:
         name: offsets for name, offsets in _fields(CellState, "", np.array(0), 0) if name.startswith(_LASTING)
     }
     places = [(each, model.mechanisms[i]) for i, each in enumerate(MECHANISMS) if model.mechanisms[i].is_on]
-    ends = [*(place.state_offset for _, place in places), model.state_size][1:]
+    last_end = model.reduction.state_offset or model.state_size
+    ends = [*(place.state_offset for _, place in places), last_end][1:]
     for (mechanism, place), end in zip(places, ends, strict=True):
         if mechanism is sei and (constants := view(sei.Constants, place.constants)).transient:
             end = place.state_offset + constants.solvent_offset

@@ -19,6 +19,7 @@ from cellfmu.battery.variables import AGING_OUTPUTS
 from cellfmu.cell.additions import with_additions
 from cellfmu.cell.builtin import BUILTIN_CELLS
 from cellfmu.cell.library import load_cell
+from cellfmu.cell.models import MODELS
 from cellfmu.cli import main
 from cellfmu.fmi.platforms import host_platform
 
@@ -97,10 +98,17 @@ def test_a_loaded_pack_goes_on_as_the_saved_one_does(tmp_path):
     assert list(restarted.energy_Wh) == pytest.approx(list(kept.energy_Wh), rel=5e-3)
 
 
-def test_another_model_starts_from_it_too(worn):
+@pytest.mark.parametrize("model", MODELS)
+def test_every_model_starts_from_it_and_is_saved(worn, model, tmp_path):
     battery, path = worn
-    simple = Battery.from_design(replace(load_state(path), model="spm"))
+    simple = Battery.from_design(replace(load_state(path), model=model))
     assert (simple.soh, simple.sei_thickness) == pytest.approx((battery.soh, battery.sei_thickness), rel=1e-6)
+    salt = simple.inside().electrolyte_concentration
+    simple.step(1)
+    assert simple.inside().electrolyte_concentration == pytest.approx(salt, rel=1e-4)
+    simple.step(600, current=15)
+    save_state(simple, tmp_path / "a")
+    assert wear(started(tmp_path / "a")) == pytest.approx(wear(simple), rel=1e-6)
 
 
 @pytest.mark.parametrize("name", BUILTIN_CELLS)
@@ -215,3 +223,14 @@ def test_the_commands_take_a_state(tmp_path, monkeypatch, capsys):
         ("build --state old.state --set initial_soh=0.9", "cannot age a saved state"),
     ):
         assert main(line.split()) == 1 and message in capsys.readouterr().err
+
+
+def test_the_exports_hold_the_aged_cells(tmp_path):
+    aged = assemble(load_state(SAMPLE)).constants[-200:].astype("<f8").tobytes()
+    flags = ["--state", str(SAMPLE), "--platform", host_platform(), "-o"]
+    assert main(["export", "modelica", *flags, str(tmp_path / "Aged")]) == 0
+    assert any(aged in file.read_bytes() for file in (tmp_path / "Aged").rglob("*") if file.is_file())
+    assert main(["export", "ssp", *flags, str(tmp_path / "car.ssp")]) == 0
+    with zipfile.ZipFile(tmp_path / "car.ssp") as system:
+        fmus = [zipfile.ZipFile(system.open(name)) for name in system.namelist() if name.endswith(".fmu")]
+        assert any(aged in fmu.read(name) for fmu in fmus for name in fmu.namelist())
