@@ -130,4 +130,6 @@ def _resumed(options: argparse.Namespace) -> tuple[Path, LifeRun, str]:
     path = options.resume / UNFINISHED if options.resume.is_dir() else options.resume
     run, name = resume(path)
     check_folder(path.parent)
+    if (other := path.with_name(UNFINISHED)).exists() and not other.samefile(path):
+        raise InputError(f"going on with {path} would replace {other}; move one of them to another folder")
     return path.parent, run, name

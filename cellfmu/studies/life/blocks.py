@@ -55,7 +55,7 @@ class Blocks:
             surprises=Counter(progress.surprises)
             + Counter({k: round(factor * n) for k, n in surprises.items()}),
             is_periodic=duration > 0 and self._is_periodic(results[-1]),
-            ended_by="" if duration > 0.01 * simulated or progress.cycles == 0 else "standstill",
+            ended_by="" if duration > 1e-3 * simulated * progress.cycle_time else "standstill",
         )
         row = self.row(progress) | {
             "cycle_time_s": duration / simulated,
