@@ -1,0 +1,55 @@
+"""The cost of a cell in small and large packs, and a large pack on two cores."""
+
+import numpy as np
+import psutil
+
+from benchmarks.harness import CELL, DRIVE_SOC, Row, Settings, cpu_time, drive_cycle_currents, duration
+from cellfmu.cell.curves import Array
+
+MOST_SPREAD, TWO_THREADS = 1.5, 1.6
+_PACKS = ((25, 4), (96, 4), (96, 46), (500, 100))
+
+
+def _by_size(currents: Array, settings: Settings) -> Row:
+    costs = {}
+    for series, parallel in (settings.size(*pack) for pack in _PACKS):
+        cells = series * parallel
+        repeats = settings.repeats(max(3, 20_000 // cells))
+        runs = settings.host(series, parallel).repeat(repeats, parallel * currents, initial_soc=DRIVE_SOC)
+        costs[cells] = cpu_time(runs) / (cells * len(currents))
+    spread = max(costs.values()) / min(costs.values())
+    return Row(
+        work=f"Per cell and 1 s step of US06, with {' / '.join(f'{cells:,}' for cells in costs)} cells",
+        ours=" / ".join(map(duration, costs.values())),
+        result=f"within {spread:.2f} times",
+        target=f"within {MOST_SPREAD} times",
+        met=spread <= MOST_SPREAD,
+    )
+
+
+def _on_two_threads(series: int, parallel: int, currents: Array, settings: Settings) -> Row:
+    """One thread and two take turns, so that both meet the same machine."""
+    host, results, before = settings.host(series, parallel), set(), psutil.Process().num_threads()
+    seconds: dict[int, list[float]] = {1: [], 2: []}
+    for threads in (1, 2) * settings.repeats(max(3, 30_000 // (series * parallel))):
+        with host.instance(initial_soc=DRIVE_SOC, threads=threads) as fmu:
+            driven = host.drive(fmu, parallel * currents)
+            results.add(driven.voltages.tobytes() + host.results(fmu))
+        seconds[threads].append(driven.wall_times.mean())
+    one, two = (float(np.median(each)) for each in seconds.values())
+    left = max(psutil.Process().num_threads() - before, 0)
+    bits = "bit-identical" if len(results) == 1 else "results differ"
+    return Row(
+        work=f"`threads = 2`, {series}s{parallel}p, wall time per 1 s step",
+        ours=duration(two),
+        peer=f"`threads = 1`: {duration(one)}",
+        result=f"{one / two:.2f} times faster; {bits}; {left} threads left",
+        target=f"{TWO_THREADS} times",
+        met=one / two >= TWO_THREADS and len(results) == 1 and not left,
+    )
+
+
+def run(settings: Settings) -> list[Row]:
+    currents = drive_cycle_currents(CELL)[: 12 if settings.quick else 40]
+    large = dict.fromkeys(settings.size(*pack) for pack in _PACKS[-2:])
+    return [_by_size(currents, settings), *(_on_two_threads(*pack, currents, settings) for pack in large)]

@@ -1,0 +1,56 @@
+"""A 16s2p pack at 1C: our FMU with heat and aging, and liionpack without, in an environment of its own."""
+
+import json
+import subprocess
+from pathlib import Path
+
+import numpy as np
+import pybamm_peer
+
+from benchmarks.harness import CELL, LIMITS, WITHOUT_SEI, Row, Settings, cpu_time, error, our_voltages, race
+from cellfmu.cell.curves import Array
+
+TARGET = 5000
+_SERIES, _PARALLEL = 16, 2
+_STEP, _SOC = 10.0, 0.9  # the step of liionpack's own examples
+
+
+def _step_liionpack(settings: Settings, model: str, reference: Array) -> tuple[str, float, str]:
+    """On PyBaMM's Chen2020, which is our cell at 25 °C."""
+    values = pybamm_peer.parameter_values(WITHOUT_SEI, soc=_SOC)
+    names = [f"Initial concentration in {side} electrode [mol.m-3]" for side in ("negative", "positive")]
+    job = {
+        "model": model,
+        "series": _SERIES,
+        "parallel": _PARALLEL,
+        "current": _PARALLEL * CELL.nominal_capacity_ah,
+        "step": _STEP,
+        "steps": len(reference),
+        "values": {name: values[name] for name in names},
+    }
+    script = Path(__file__).with_name("liionpack_peer.py")
+    command = [str(settings.liionpack_python), "-I", str(script), json.dumps(job)]
+    done = subprocess.run(command, capture_output=True, encoding="utf-8", errors="replace", check=False)
+    if done.returncode:
+        raise RuntimeError(f"liionpack failed; docs/speed.md has its set-up\n{done.stderr[-2000:]}")
+    answer = json.loads(done.stdout.splitlines()[-1])
+    return answer["name"], answer["seconds"], error(np.array(answer["voltages"]), reference)
+
+
+def run(settings: Settings) -> list[Row]:
+    if settings.liionpack_python is None:
+        return []
+    currents = np.full(3 if settings.quick else 90, CELL.nominal_capacity_ah)
+    reference = pybamm_peer.solve(WITHOUT_SEI, currents, soc=_SOC, step=_STEP).voltage
+    our_error = error(our_voltages(currents, _STEP, initial_soc=_SOC, isothermal=True), reference)
+    host, ours = settings.host(_SERIES, _PARALLEL), []
+    for values in LIMITS.values():
+        runs = host.repeat(settings.repeats(21), _PARALLEL * currents, _STEP, initial_soc=_SOC, **values)
+        ours.append((cpu_time(runs) / len(currents), our_error))
+    spme, spm = (_step_liionpack(settings, model, reference) for model in ("SPMe", "SPM"))
+    default, without_limits = LIMITS
+    return [
+        race(f"DFN, {_SERIES}s{_PARALLEL}p, 1C, per {_STEP:g} s step; {default}", ours[0], spme, TARGET),
+        race(f"The same; {without_limits}", ours[1], spme),
+        race(f"The same, against liionpack's default model; {default}", ours[0], spm),
+    ]
