@@ -34,7 +34,7 @@ def run(settings: Settings) -> list[Row]:
     reference = pybamm_peer.solve(WITHOUT_SEI, currents, soc=1.0, h=peer.H, step=_STEP).voltage
     currents = currents[: len(reference)]  # to the last whole minute before the cut-off
     our_error = error(our_voltages(currents, _STEP, initial_soc=1.0), reference)
-    theirs, rows = _solve_pybamm(reference, settings.repeats(11)), []
+    theirs, rows = _solve_pybamm(reference, settings.repeats(11)), list[Row]()
     for label, values in LIMITS.items():
         runs = settings.host(1, 1).repeat(settings.repeats(51), currents, _STEP, initial_soc=1.0, **values)
         work = "The same" if rows else f"One cell, 1C discharge, {len(currents)} steps of {_STEP:g} s"

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Any, Literal
 
 import fmpy
 import numpy as np
@@ -23,10 +24,18 @@ from vehicle_models import builtin_cycle
 
 CELL = load_cell("lg_m50")
 WITHOUT_SEI = replace(CELL, sei=None)
-NOMINAL = {"capacity_spread": 0.0, "resistance_spread": 0.0, "aging_spread": 0.0, "emissivity": 0.0}
+NOMINAL: dict[str, Any] = {
+    "capacity_spread": 0.0,
+    "resistance_spread": 0.0,
+    "aging_spread": 0.0,
+    "emissivity": 0.0,
+}
 DRIVE_SOC = 0.7
 # Our side is timed both ways wherever the pack is small enough for the difference to show.
-LIMITS = {"default settings": {}, "`current_limit_horizon = 0`": {"current_limit_horizon": 0.0}}
+LIMITS: dict[str, Any] = {
+    "default settings": {},
+    "`current_limit_horizon = 0`": {"current_limit_horizon": 0.0},
+}
 _PEAK_C_RATE = 2.0
 _WATCHED = ("voltage", "temperature_mean", "actual_current")
 
@@ -142,7 +151,7 @@ class Settings:
         """The FMU of a pack of `CELL`, built once."""
         if (key := (series, parallel, model)) not in self._hosts:
             # Single cells' variables cost a step nothing, but a large pack's are slow for FMPy to parse.
-            shown = "local" if series * parallel < 5000 else "none"
+            shown: Literal["local", "none"] = "local" if series * parallel < 5000 else "none"
             design = PackDesign(
                 cell=CELL, series=series, parallel=parallel, model=model, cell_variables=shown
             )
@@ -160,7 +169,7 @@ def drive_cycle_currents(cell: Cell) -> Array:
     return power / power.max() * _PEAK_C_RATE * cell.nominal_capacity_ah
 
 
-def our_voltages(currents: Array, step: float, model: str = "dfn", **values: float) -> Array:
+def our_voltages(currents: Array, step: float, model: str = "dfn", **values: Any) -> Array:
     """Of one nominal cell without SEI, which is what the references solve."""
     battery, voltages = Battery(WITHOUT_SEI, model=model, **NOMINAL, **values), []
     for current in currents:
