@@ -22,7 +22,7 @@ def host_library() -> ctypes.CDLL:
 
 def load_library(kernel: Kernel, progress: Progress | None = None) -> ctypes.CDLL:
     """Only the instruction set that an FMU would choose on this processor is compiled."""
-    chosen = _best_instruction_set(kernel)
+    chosen = best_instruction_set(kernel)
     library = _load(kernel, chosen.name, lambda: kernel.images([chosen], progress))
     block = ctypes.c_void_p
     library.cellfmu_initialize.argtypes = (block, block, block)
@@ -34,7 +34,7 @@ def load_library(kernel: Kernel, progress: Progress | None = None) -> ctypes.CDL
     return library
 
 
-def _best_instruction_set(kernel: Kernel) -> InstructionSet:
+def best_instruction_set(kernel: Kernel) -> InstructionSet:
     probe = _load(kernel, "probe", dict)
     probe.cellfmu_cpu_runs_named.argtypes = (ctypes.c_char_p,)
     for candidate in reversed(instruction_sets(host_target().architecture)):
