@@ -32,6 +32,7 @@ def optimised_module(text: str, machine: llvm.TargetMachine) -> llvm.ModuleRef:
     module.triple = machine.triple
     module.data_layout = str(machine.target_data)
     llvm.set_option("cellfmu", f"-inline-threshold={_INLINING_THRESHOLD}")
+    llvm.set_option("cellfmu", "-unroll-runtime=false")  # the loops are short; it only adds code
     options = llvm.create_pipeline_tuning_options(speed_level=3)
     options.loop_vectorization = options.slp_vectorization = False  # the kernel's vectors are explicit
     builder = llvm.create_pass_builder(machine, options)
