@@ -20,6 +20,7 @@ from numba_lanes.primitives import (
     minimum,
     prefetch,
     record_at,
+    row_at,
     select,
     sqrt,
 )
@@ -52,6 +53,7 @@ __all__ = [
     "minimum",
     "prefetch",
     "record_at",
+    "row_at",
     "select",
     "size_of",
     "sqrt",

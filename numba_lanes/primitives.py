@@ -82,6 +82,10 @@ def record_at(record: type[R], base: object, offset: int) -> R:
     raise TypeError("only compiled code has addresses")
 
 
+def row_at(record: type[R], base: object, offset: int) -> Row[R]:
+    raise TypeError("only compiled code has addresses")
+
+
 def lanes_at(base: object, offset: int) -> Row[Lanes]:
     raise TypeError("only compiled code has addresses")
 

@@ -13,6 +13,7 @@ from cellfmu.cell.curves import Array
 from cellfmu.cell.discretise import Mesh, discretise
 from cellfmu.cell.parameters import Cell
 from cellfmu.cell.physics.state import CellState
+from cellfmu.cell.physics.work import Stencil
 from numba_lanes import WIDTH, size_of, view
 from pack.slab import Profile
 from pack.thermal import Response
@@ -76,7 +77,8 @@ def _lay_out_scratch(constants: Any) -> int:
     thermal, column, margin = constants.thermal, constants.batches * WIDTH, padded(constants.thermal.row)
     constants.chunk_cells = chunk = min(math.lcm(int(constants.group_size), WIDTH), column)
     constants.branches_offset = size_of(memory.Battery)
-    constants.cells_offset = constants.branches_offset + memory.BRANCH_COLUMNS * chunk
+    constants.stencils_offset = constants.branches_offset + memory.BRANCH_COLUMNS * chunk
+    constants.cells_offset = constants.stencils_offset + constants.cell.volumes * size_of(Stencil)
     constants.columns_offset = constants.cells_offset + chunk // WIDTH * constants.cell.work_size
     thermal.temperature_offset = constants.columns_offset + memory.SPARE_COLUMNS * column + margin
     thermal.responses_offset = thermal.temperature_offset + column + margin

@@ -190,6 +190,12 @@ define(
     *[types.Any] * 3,
 )
 define(
+    primitives.row_at,
+    lambda record, base, _: RowType(record.element)(record, base, types.int64),
+    _offset_address,
+    *[types.Any] * 3,
+)
+define(
     primitives.lanes_at, lambda base, _: RowType(Lanes)(base, types.int64), _offset_address, *[types.Any] * 2
 )
 define(

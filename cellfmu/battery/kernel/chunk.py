@@ -3,11 +3,12 @@
 from cellfmu.battery.kernel.memory import Battery, Part, new_batch, old_batch, repeat_last, work_space
 from cellfmu.battery.kernel.tally import count_batch
 from cellfmu.cell.physics.step import finish, improve_guesses, linearise, prepare, take_current
-from cellfmu.cell.physics.work import Cell, step_mean
-from numba_lanes import WIDTH, Lanes, all_lanes, as_lanes, clamp, kernel, lanes_at
+from cellfmu.cell.physics.work import Cell, Stencil, step_mean
+from numba_lanes import WIDTH, Lanes, all_lanes, as_lanes, clamp, kernel, lanes_at, row_at
 from pack.sharing import share_current
 
 _MOST_ITERATIONS = 40
+_CACHED_LINES = 12_000  # in one copy of the state, for a second-level cache of 1.5 MB
 
 
 @kernel
@@ -76,6 +77,10 @@ def point_at_batch(battery: Battery, cell: Cell, index: int) -> None:
 def _prepare_batch(battery: Battery, cell: Cell, index: int) -> None:
     trial, old = battery.trial, old_batch(battery, index)
     point_at_batch(battery, cell, index)
+    lines = battery.constants.batch_size // WIDTH
+    cell.stencils = row_at(Stencil, battery, battery.constants.stencils_offset)
+    cell.upcoming = lanes_at(old_batch(battery, index + 1), 0)
+    cell.upcoming_lines = lines // (cell.model.volumes - 1) if battery.batches * lines > _CACHED_LINES else 0
     cell.duration, cell.memory, cell.vibration = trial.duration, trial.memory, trial.vibration
     if battery.variables.isothermal:
         cell.temperature = battery.variables.ambient_temperature

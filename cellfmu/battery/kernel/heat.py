@@ -1,12 +1,8 @@
 """Pass the cells' heat through the thermal network, once the currents of a step are known."""
 
-from typing import Annotated
-
 from cellfmu.battery.kernel.memory import Battery, Header, new_batch, old_batch, repeat_last, spare_column
 from numba_lanes import (
     WIDTH,
-    Record,
-    Row,
     as_lanes,
     floats_at,
     kernel,
@@ -17,6 +13,7 @@ from numba_lanes import (
     maximum,
     minimum,
     record_at,
+    row_at,
     select,
     size_of,
 )
@@ -29,14 +26,6 @@ _PROFILE_SIZE = size_of(Profile)
 # What one step may change by
 _TEMPERATURE_CHANGE = 0.5  # K
 _DOUBT = 0.5  # K
-
-
-class _Responses(Record):
-    each: Annotated[Row[Response], 0]
-
-
-class _Profiles(Record):
-    each: Annotated[Row[Profile], 0]
 
 
 @kernel
@@ -55,7 +44,7 @@ def connect_network(battery: Battery) -> None:
         network.temperature[-1 - index] = network.temperature[constants.batches * WIDTH + index] = 0.0
     network.heat = lanes_at(spare_column(battery, 0), 0)
     network.uncooled_surface, network.exchange = spare_column(battery, 1), spare_column(battery, 2)
-    network.responses = record_at(_Responses, battery, layout.responses_offset).each
+    network.responses = row_at(Response, battery, layout.responses_offset)
 
     network.ambient_temperature, network.convection = (
         variables.ambient_temperature,
@@ -116,7 +105,7 @@ def _load_network(battery: Battery) -> None:
     )
     for index in range(size):
         new[index] = old[index]
-    network.profiles = record_at(_Profiles, new, 0).each
+    network.profiles = row_at(Profile, new, 0)
 
 
 @kernel

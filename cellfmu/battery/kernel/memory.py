@@ -11,7 +11,7 @@ from cellfmu.cell.physics.aging import REPORTS
 from cellfmu.cell.physics.constants import CellModel
 from cellfmu.cell.physics.state import CellState
 from cellfmu.cell.physics.work import Cell
-from numba_lanes import POINTER, WIDTH, Lanes, Record, Row, floats_at, kernel, lanes_at, record_at
+from numba_lanes import POINTER, WIDTH, Lanes, Record, Row, floats_at, kernel, lanes_at, record_at, row_at
 from pack.coolant import Duct
 from pack.sharing import Branches
 from pack.thermal import Network
@@ -83,6 +83,7 @@ class Constants(Record):
     factors_offset: int  # in the state
     batches_offset: int
     branches_offset: int  # in the scratch
+    stencils_offset: int
     cells_offset: int
     columns_offset: int
     parts_offset: int
@@ -271,10 +272,6 @@ class Battery(Record):
     trial: Trial
 
 
-class _Parts(Record):
-    each: Annotated[Row[Part], 0]
-
-
 @kernel
 def use_own_branches(battery: Battery) -> None:
     branches, first, column = (
@@ -297,7 +294,7 @@ def attach(constants_block: Row[float], state: Row[float], scratch: Row[float]) 
     use_state(battery, state, constants.cells)
     battery.trial.foresight = _FORESIGHT
     battery.crew.threads = 1
-    battery.parts = record_at(_Parts, scratch, constants.parts_offset).each
+    battery.parts = row_at(Part, scratch, constants.parts_offset)
     use_own_branches(battery)
     branches = battery.branches
     abreast = constants.parallel / constants.group_size

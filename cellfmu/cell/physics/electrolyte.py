@@ -67,12 +67,13 @@ def guess_concentrations(cell: Cell, layer: Layer, extra_current: Lanes) -> None
 
 
 @kernel
-def set_balance(cell: Cell, site: Site, potential: Lanes, slope: Lanes, impedance: Lanes) -> None:
+def set_balance(cell: Cell, k: int, potential: Lanes, slope: Lanes, impedance: Lanes) -> None:
     """`potential` holds with no outflow at the guessed concentration, and has `slope` in that."""
+    site = cell.sites[k]
     behind = site.free_concentration - site.concentration_guess
     table = cell.model.tables[cell.model.electrolyte.diffusion_potential]
     integral, diffusivity = look_up(table, site.concentration_guess)
-    site.balance = Balance(
+    cell.stencils[k].balance = Balance(
         behind,
         potential + slope * behind,
         impedance,
@@ -89,7 +90,7 @@ def linearise_separator(cell: Cell) -> None:
     for k in range(layer.first, layer.end):
         site = cell.sites[k]
         site.inverse_concentration = 1.0 / site.concentration_guess
-        set_balance(cell, site, zero, zero, zero)
+        set_balance(cell, k, zero, zero, zero)
 
 
 @kernel

@@ -12,7 +12,7 @@ source voltage behind a resistance.
 """
 
 from cellfmu.cell.physics.blocks import Block, Flux, inverse_of_less_product, less_times, product, times
-from cellfmu.cell.physics.work import Cell
+from cellfmu.cell.physics.work import Cell, fetch_ahead
 from numba_lanes import Lanes, as_lanes, clamp, kernel, look_up, minimum
 
 _DEPLETED = 0.05  # of the initial concentration
@@ -39,19 +39,21 @@ def linearise_faces(cell: Cell) -> None:
     for face in range(1, model.volumes):
         left, right = cell.sites[face - 1], cell.sites[face]
         concentration = 0.5 * (left.concentration_guess + right.concentration_guess)
-        right.face_resistivity, slope = look_up(table, concentration)
-        right.drop_slope = 0.25 * slope * (left.ionic_path + right.ionic_path) * right.face_current
+        stencil = cell.stencils[face]
+        stencil.face_resistivity, slope = look_up(table, concentration)
+        stencil.drop_slope = 0.25 * slope * (left.ionic_path + right.ionic_path) * right.face_current
 
 
 @kernel
 def _face_equations(cell: Cell, face: int) -> tuple[Block, Block, Block, Flux]:
     """The weights of the faces before, here and after, and the right-hand side with no cell current."""
     left_site, right_site, geometry = cell.sites[face - 1], cell.sites[face], cell.model.faces[face]
-    left, right = left_site.balance, right_site.balance
-    left_ohmic = left_site.ionic_path * right_site.face_resistivity + geometry.left_solid
-    right_ohmic = right_site.ionic_path * right_site.face_resistivity + geometry.right_solid
-    left_salt = left.salt_effect + right_site.drop_slope * left_site.salt_gain
-    right_salt = right.salt_effect - right_site.drop_slope * right_site.salt_gain
+    stencil = cell.stencils[face]
+    left, right = cell.stencils[face - 1].balance, stencil.balance
+    left_ohmic = left_site.ionic_path * stencil.face_resistivity + geometry.left_solid
+    right_ohmic = right_site.ionic_path * stencil.face_resistivity + geometry.right_solid
+    left_salt = left.salt_effect + stencil.drop_slope * left_site.salt_gain
+    right_salt = right.salt_effect - stencil.drop_slope * right_site.salt_gain
     far = right_site.far_weight
     near = 0.5 - far
     left_far, right_far = far * left_site.diffusion_resistance, far * right_site.diffusion_resistance
@@ -65,7 +67,7 @@ def _face_equations(cell: Cell, face: int) -> tuple[Block, Block, Block, Flux]:
         diffusion + left.depletion + right.depletion,
     )
     after = Block(far * right_ohmic - right.impedance, right_salt, right_far, right_far - right.depletion)
-    drop_change = right_site.drop_slope * (left.behind + right.behind)
+    drop_change = stencil.drop_slope * (left.behind + right.behind)
     drive = Flux(
         right.potential - left.potential - drop_change, left.diffusion_potential - right.diffusion_potential
     )
@@ -81,6 +83,7 @@ def solve_fluxes(cell: Cell) -> None:
     coupling, free, unit = Block(zero, zero, zero, zero), nothing, nothing
     for face in range(1, model.volumes):
         before, here, after, drive = _face_equations(cell, face)
+        fetch_ahead(cell, cell.upcoming, face - 1)
         unit_drive = Flux(zero + model.faces[face].solid_resistance, zero)
         if model.separator.first <= face <= model.separator.end:
             before = Block(zero, zero, before.salt_current, before.salt_anions)
@@ -92,15 +95,15 @@ def solve_fluxes(cell: Cell) -> None:
         free = times(inverse, less_times(drive, before, free))
         unit = times(inverse, less_times(unit_drive, before, unit))
         site = cell.sites[face]
-        site.coupling, site.free_flux, site.unit_flux = coupling, free, unit
+        cell.stencils[face].coupling, site.free_flux, site.unit_flux = coupling, free, unit
 
     free, unit = nothing, nothing
     for collector in (0, model.volumes):
         cell.sites[collector].free_flux, cell.sites[collector].unit_flux = free, unit
     for back in range(1, model.volumes):
-        site = cell.sites[model.volumes - back]
-        free = less_times(site.free_flux, site.coupling, free)
-        unit = less_times(site.unit_flux, site.coupling, unit)
+        site, coupling = cell.sites[model.volumes - back], cell.stencils[model.volumes - back].coupling
+        free = less_times(site.free_flux, coupling, free)
+        unit = less_times(site.unit_flux, coupling, unit)
         site.free_flux, site.unit_flux = free, unit
 
 

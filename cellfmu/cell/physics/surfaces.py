@@ -11,9 +11,10 @@ from cellfmu.cell.physics.electrolyte import set_balance
 from cellfmu.cell.physics.hysteresis import hysteresis_error, stop_at_reversal
 from cellfmu.cell.physics.kinetics import improve_guess, inverse_exchange, linearise_reaction, reaction_error
 from cellfmu.cell.physics.state import particle_of
-from cellfmu.cell.physics.work import Cell, Condition, Reaction, Site, particles_of
+from cellfmu.cell.physics.work import Cell, Condition, Reaction, Site, fetch_ahead, particles_of
 from numba_lanes import Lanes, kernel, log, maximum, minimum, select
 
+_NEAR_PLATING = 0.02  # V; a volume's potential is its mean, and part of it may lie lower
 _LARGEST_PLATING_MOVE = 0.08  # V in one iteration, since the current is exponential below 0 V
 
 
@@ -59,6 +60,7 @@ def linearise_reactions(cell: Cell, electrode: Electrode) -> None:
             site.inverse_concentration = linearise_reaction(
                 cell, material, reaction, site.concentration_guess
             )
+            fetch_ahead(cell, cell.new, k)
             if m > 0:
                 conductance = 1.0 / reaction.resistance
                 site.branch_current += reaction.guess - conductance * reaction.potential
@@ -94,7 +96,7 @@ def balance_surfaces(cell: Cell, electrode: Electrode) -> None:
         potential = idle + nernst * log(site.concentration_guess)
         set_balance(
             cell,
-            site,
+            k,
             potential,
             slope + nernst * site.inverse_concentration,
             resistance + site.film_resistance,
@@ -117,7 +119,7 @@ def take_reactions(cell: Cell, electrode: Electrode) -> Lanes:
                 site.branch_current + site.branch_conductance * potential + site.branch_salt_slope * salt
             )
             move = potential - site.potential_guess
-            error += select(minimum(potential, site.potential_guess) < 0.0, 20.0 * move * move, 0.0)
+            error += select(minimum(potential, site.potential_guess) < _NEAR_PLATING, 20.0 * move * move, 0.0)
             for m in range(1, electrode.material_count):
                 other = particles_of(cell, electrode.materials[m]).reactions[index]
                 other.current = (

@@ -5,7 +5,7 @@ from typing import Annotated, NamedTuple
 from cellfmu.cell.physics.blocks import Block, Flux
 from cellfmu.cell.physics.constants import MODES, MOST_REPORTS, CellModel, Material
 from cellfmu.cell.physics.state import CellState
-from numba_lanes import POINTER, Lanes, Record, Row, as_lanes, exp, kernel, record_at
+from numba_lanes import POINTER, WIDTH, Lanes, Record, Row, as_lanes, exp, kernel, prefetch, record_at
 
 
 class Reaction(Record):
@@ -39,13 +39,20 @@ class Balance(NamedTuple):
     depletion: Lanes  # its fall per unit anion outflow
 
 
+class Stencil(Record):
+    """What a volume, and the face on its left, need only during one solve. All batches use the same row."""
+
+    balance: Balance
+    face_resistivity: Lanes
+    drop_slope: Lanes  # of the ohmic drop over the face, in either neighbour's concentration
+    coupling: Block  # of this face to the next, after elimination
+
+
 class Site(Record):
     """One finite volume, and the face on its left."""
 
     far_weight: Lanes
     face_current: Lanes  # ionic, in the last iteration
-    face_resistivity: Lanes
-    drop_slope: Lanes  # of the ohmic drop over the face, in either neighbour's concentration
     free_concentration: Lanes  # at the step's end, with no net outflow then
     salt_gain: Lanes  # fall of concentration per unit anion outflow
     ionic_path: Lanes
@@ -59,8 +66,6 @@ class Site(Record):
     anion_outflow: Lanes
     current: Lanes  # from solid to electrolyte, by all reactions
     potential: Lanes  # ψ, beneath the film
-    balance: Balance
-    coupling: Block  # of this face to the next, after elimination
     free_flux: Flux  # with no cell current
     unit_flux: Flux  # per unit cell current
     # Only where the model changes area
@@ -106,6 +111,9 @@ class Cell(Record):
     old: Annotated[CellState, POINTER]
     new: Annotated[CellState, POINTER]
     # Set by the caller
+    stencils: Row[Stencil]
+    upcoming: Row[Lanes]  # memory that the next batch will read
+    upcoming_lines: int  # for each volume; 0 where the pack fits in the cache
     duration: float
     memory: float  # see `step_mean`
     vibration: float  # amplitude × frequency²
@@ -133,6 +141,13 @@ class Cell(Record):
     separator: Condition
     positive: Condition
     sites: Annotated[Row[Site], 0]  # one more than the volumes, for the last face
+
+
+@kernel
+def fetch_ahead(cell: Cell, block: object, volume: int) -> None:
+    """Ask for a volume's share of a state from memory. Spread through a slow loop, the wait is hidden."""
+    for line in range(volume * cell.upcoming_lines, (volume + 1) * cell.upcoming_lines):
+        prefetch(block, line * WIDTH)
 
 
 @kernel

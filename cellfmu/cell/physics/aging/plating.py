@@ -94,7 +94,9 @@ def react(cell: Cell, plating: Constants, old: State, new: State) -> None:
         outer, outer_slope = _rate(cell, alpha, site.potential_guess + spread)
         weight = 0.5 * plating.exchange_current * cell.aging_factor
         weight *= site.concentration_guess * surface_share(cell, site)
-        metal.conductance = weight * (inner_slope + outer_slope)
+        # In the first and the last volume the spread moves with the volume's own potential.
+        own = _GAUSS_POINT * (int(right == k) - int(left == k))
+        metal.conductance = weight * ((1.0 - own) * inner_slope + (1.0 + own) * outer_slope)
         metal.offset = weight * (inner + outer) - metal.conductance * site.potential_guess
         site.branch_current += metal.offset
         site.branch_conductance += metal.conductance
