@@ -9,7 +9,9 @@ from cellfmu.cell.library import load_cell
 DAY = 86400.0
 SHAKING = {"vibration_amplitude": 4e-4, "vibration_frequency": 100.0}
 REPORTS = [variable.name for variable in AGING_OUTPUTS]
-LITHIUM_SHARES = [f"lithium_loss_{name}" for name in ("sei", "isolation", "plating", "dissolution")]
+LITHIUM_SHARES = [
+    f"lithium_loss_{name}" for name in ("sei", "isolation", "plating", "dissolution", "cracking")
+]
 
 EVERYTHING = {
     "contact": {"resistance": 5e-4},
@@ -22,6 +24,7 @@ EVERYTHING = {
     "plating": {},
     "dissolution": {"negative_rate": 1e-10, "positive_rate": 2e-10},
     "fracture": {},
+    "cracking": {"graphite_share": 2e-6, "full_cell_excess": 3.0, "silicon_share": 1e-6},
     "stress": {"negative_stress": -2e8, "positive_stress": 1e8},
     "vibration": {},
 }

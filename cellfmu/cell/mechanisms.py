@@ -102,6 +102,20 @@ class Fracture:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Cracking:
+    """Shares of the charging current that cracks in the negative particles bind in new film."""
+
+    graphite_share: float  # with the electrode at 0 V against lithium
+    graphite_activation_energy: float = 0.0
+    transfer_coefficient: float = 0.5
+    full_cell_excess: float = 0.0  # graphite's share is 1 + this times as large at SOC 1
+    silicon_share: float = 0.0  # in the fresh, empty electrode
+    silicon_activation_energy: float = 0.0
+    silicon_stoichiometry: float = 0.25  # below which the silicon works
+    silicon_loss: float = 0.1  # of the nominal capacity, once the silicon is used up
+
+
+@dataclass(frozen=True, kw_only=True)
 class Stress:
     """Mean stress in the particles, tension positive."""
 

@@ -8,6 +8,7 @@ from cellfmu.cell.curves import Constant, Curve
 from cellfmu.cell.mechanisms import (
     Calendar,
     Contact,
+    Cracking,
     Deposit,
     Dissolution,
     DoubleLayer,
@@ -137,6 +138,7 @@ class Cell:
     plating: Plating | None = None
     dissolution: Dissolution | None = None
     fracture: Fracture | None = None
+    cracking: Cracking | None = None
     stress: Stress | None = None
     vibration: Vibration | None = None
     initial_soc: float | None = None  # where the cell's file states one

@@ -139,6 +139,12 @@ _QUANTITIES: dict[type, dict[str, Quantity]] = {
         ("negative_fracture", "positive_fracture", "negative_isolation", "positive_isolation"),
         Quantity("per cycle", 0.0, 0.1),
     ),
+    mechanisms.Cracking: {
+        **dict.fromkeys(("graphite_share", "silicon_share"), Quantity("", 0.0, 0.1)),
+        **dict.fromkeys(("silicon_stoichiometry", "silicon_loss"), Quantity("", 1e-3, 1.0)),
+        "transfer_coefficient": Quantity("", 0.0, 2.0),
+        "full_cell_excess": Quantity("", 0.0, 1e3),
+    },
     mechanisms.Stress: {
         **dict.fromkeys(("negative_stress", "positive_stress"), Quantity("Pa", -2e10, 2e10)),
         "potential_coefficient": Quantity("V/Pa", -1e-10, 1e-10),

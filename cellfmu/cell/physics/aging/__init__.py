@@ -20,6 +20,7 @@ from cellfmu.cell.physics import contact, double_layer
 from cellfmu.cell.physics.aging import (
     active_material,
     calendar,
+    cracking,
     deposit,
     dissolution,
     electrolyte_loss,
@@ -44,6 +45,7 @@ MECHANISMS = (
     plating,
     dissolution,
     fracture,
+    cracking,
     stress,
     vibration,
     active_material,  # after all that take material away
