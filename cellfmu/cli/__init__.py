@@ -16,7 +16,19 @@ from typing import Any, NoReturn
 from cellfmu.cli import terminal
 from cellfmu.errors import InputError, suggestion
 
-COMMANDS = ("build", "drive", "run", "life", "sweep", "export", "cells", "inside", "impedance", "reproduce")
+COMMANDS = (
+    "build",
+    "drive",
+    "run",
+    "life",
+    "sweep",
+    "export",
+    "cells",
+    "inside",
+    "impedance",
+    "reproduce",
+    "fit",
+)
 
 _FAILED, _MISUSED, _INTERRUPTED, _PIPE_CLOSED = 1, 2, 130, 141
 

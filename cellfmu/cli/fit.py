@@ -1,0 +1,150 @@
+"""Adjust a cell's values to measured logs and aging check-ups.
+
+A log has time, current, voltage and perhaps temperature of one cell, from rest.
+Of a pack file, only the cell and its model count.
+Prints the errors and the values, and writes cell.json, summary.json and report.html.
+"""
+
+from __future__ import annotations
+
+import argparse
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from cellfmu.cli import flags, simulation, terminal
+from cellfmu.errors import InputError
+
+if TYPE_CHECKING:
+    from cellfmu.studies.fit.checkups import AgingTest
+    from cellfmu.studies.fit.logs import Log
+    from cellfmu.tables.hints import Hints
+
+SUMMARY = "adjust a cell to measured logs and aging check-ups"
+
+_LOG_COLUMNS = frozenset({"time", "current", "voltage", "temperature", "ambient", "direction", "date"})
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("pack", nargs="?", type=flags.path, metavar="PACK", help="a pack's TOML file")
+    parser.add_argument("--cell", metavar="NAME|BPX.json", help="the cell to start from (default: lg_m50)")
+    for flag, text in (
+        ("--log", "cycler logs to fit to"),
+        ("--leave-out", "logs that only test the fitted cell"),
+        ("--checkups", "tables of SOH in cycling or storage"),
+    ):
+        parser.add_argument(
+            flag, type=flags.path, action="extend", nargs="+", default=[], metavar="FILE", help=text
+        )
+    parser.add_argument(
+        "--adjust",
+        action="extend",
+        nargs="+",
+        default=[],
+        metavar="NAME",
+        help="values as 'cellfmu cells' names them, such as negative.diffusivity (default: the usual ones)",
+    )
+    parser.add_argument(
+        "--ambient-c",
+        type=simulation.ambient_kelvin,
+        dest="ambient",
+        metavar="X",
+        help="of all logs, in Celsius (default: a log's ambient, else its first temperature, else 25)",
+    )
+    parser.add_argument(
+        "-o", "--output", type=flags.path, default="fit", metavar="DIR", help="(default: fit)"
+    )
+    flags.add_table(parser, signed=True)
+
+
+def execute(options: argparse.Namespace) -> None:
+    from cellfmu.battery.pack_file import load_design
+    from cellfmu.studies.fit.report import error_figures, value_figures, warnings, write_fit
+    from cellfmu.studies.fit.study import Study
+
+    _check_files(options)
+    design = load_design(options.pack, cell=options.cell)
+    notes = list(design.cell.notes)
+    logs, left_out = (
+        [_log(file, options, notes) for file in files] for files in (options.log, options.leave_out)
+    )
+    tests = [test for file in options.checkups for test in _tests(file, options, notes)]
+    names = [name for text in options.adjust for name in text.replace(",", " ").split()]
+    study = Study(design, names, logs, left_out, tests)
+    notes += study.notes
+    terminal.tell_notes(notes)
+    with terminal.progress_bar("Fitting") as progress:
+        fit = study.run(progress)
+    written = write_fit(fit, options.output, notes)
+    terminal.print_figures("RMS errors, before and after", error_figures(fit))
+    terminal.print_figures("Fitted values", value_figures(fit))
+    for warning in warnings(fit):
+        print(warning)
+    terminal.print_written(*written)
+
+
+def _check_files(options: argparse.Namespace) -> None:
+    from cellfmu.studies.destinations import check_file
+    from cellfmu.studies.fit.report import FILES
+
+    if options.pack is not None and options.pack.suffix.lower() in (".csv", ".tsv", ".xlsx", ".txt", ".fmu"):
+        raise InputError(f"{options.pack} is not a pack's TOML file; give a table after --log or --checkups")
+    if not options.log and not options.checkups:
+        raise InputError("there is nothing to fit to; give --log FILE or --checkups FILE")
+    for file in options.leave_out:
+        if _is_among(file, options.log):
+            raise InputError(f"{file} is given after both --log and --leave-out; keep one")
+    inputs = [*options.log, *options.leave_out, *options.checkups, flags.path(options.cell or ".")]
+    for file in (options.output / name for name in FILES):
+        check_file(file)
+        if _is_among(file, inputs) or (options.pack and _is_cell_of(file, options.pack)):
+            raise InputError(f"the results would replace the input {file}; choose another folder with -o")
+
+
+def _is_among(file: Path, others: list[Path]) -> bool:
+    return file.exists() and any(other.exists() and other.samefile(file) for other in others)
+
+
+def _is_cell_of(file: Path, pack: Path) -> bool:
+    from cellfmu.documents import read_toml
+
+    name = read_toml(pack).get("cell") if pack.suffix.lower() != ".json" else None
+    return (
+        isinstance(name, str)
+        and bool(name.strip())
+        and _is_among(file, [pack.parent / flags.path(name.replace("\\", "/"))])
+    )
+
+
+def _hints(options: argparse.Namespace, *, for_logs: bool) -> Hints:
+    """With both kinds of table, a hint goes to the logs if they have such a column."""
+    hints = flags.hints(options)
+    if not options.checkups or not (options.log or options.leave_out):
+        return hints
+    columns, units = (
+        {name: text for name, text in given.items() if (name in _LOG_COLUMNS) == for_logs}
+        for given in (hints.columns, hints.units)
+    )
+    return replace(hints, columns=columns, units=units, sheet=hints.sheet if for_logs else None)
+
+
+def _log(file: Path, options: argparse.Namespace, notes: list[str]) -> Log:
+    from cellfmu.studies.fit.logs import log_of
+    from cellfmu.tables.profiles import read_log
+
+    profile, name = read_log(file, _hints(options, for_logs=True)), terminal.one_line(file.name)
+    notes += profile.notes
+    if options.ambient is None and profile.ambient is None and profile.temperature is None:
+        notes.append(f"{name} has no temperature: 25 °C is assumed; --ambient-c changes that.")
+    return log_of(name, profile, options.ambient)
+
+
+def _tests(file: Path, options: argparse.Namespace, notes: list[str]) -> list[AgingTest]:
+    from cellfmu.studies.fit.checkups import tests_of
+    from cellfmu.tables.checkups import read_checkups
+
+    rows = read_checkups(file, _hints(options, for_logs=False))
+    notes += rows.notes
+    if not (tests := tests_of(rows)):
+        raise InputError(f"{file} has only check-ups of the fresh cell; add some with a throughput or a time")
+    return tests

@@ -1,0 +1,1 @@
+"""Adjusting a cell's values to measured logs and aging check-ups."""

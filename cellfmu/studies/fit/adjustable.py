@@ -1,0 +1,146 @@
+"""Which of a cell's values a fit can adjust, by their dotted names, and the cell with new ones."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from fnmatch import fnmatchcase
+from functools import reduce
+from typing import Any
+
+import numpy as np
+
+from cellfmu.cell.additions import MECHANISMS
+from cellfmu.cell.bpx_checks import open_circuit_voltage
+from cellfmu.cell.curves import Constant, Curve, Held, Table, Weighted
+from cellfmu.cell.datasheet import named_values
+from cellfmu.cell.expression import LONGEST, Expression
+from cellfmu.cell.mechanisms import Contact
+from cellfmu.cell.parameters import Cell
+from cellfmu.cell.quantities import quantity
+from cellfmu.errors import InputError, suggestion
+from cellfmu.studies.fit.balance import balanced
+from cellfmu.studies.fit.solver import Unknown, Values
+
+LITHIUM = "lithium"  # no field of the cell: a factor on the lithium in its particles
+MOST_UNKNOWNS = 40
+
+_FIXED = (
+    "nominal_capacity_ah *_voltage reference_temperature initial_* "
+    "*imum_stoichiometry *.ocp *.entropic_coefficient *.hysteresis.initial_state"
+)
+_IN_BALANCE = "lithium *tive.thickness *.maximum_concentration *.surface_area_density"
+# Standard deviations of the logarithm. What is weighed or measured is known far better than a rate.
+_SPREADS = {
+    f"{_IN_BALANCE} electrode_area": 0.1,
+    "*.thickness *.porosity *.particle_radius *.transference_number *_concentration *.surface_area": 0.3,
+    "*.heat_capacity *.transport_efficiency *.transfer_coefficient *.potential *.emissivity": 0.5,
+    "*": 1.5,
+}
+_ENERGY_SPREAD = 3e4  # J/mol
+
+
+def _matches(name: str, patterns: str) -> bool:
+    return any(fnmatchcase(name, pattern) for pattern in patterns.split())
+
+
+def _values(cell: Cell) -> dict[str, Any]:
+    values = {name: value for name, value, _ in named_values(cell) if not isinstance(value, bool)}
+    return {name: value for name, value in values.items() if not _matches(name, _FIXED)} | {LITHIUM: 1.0}
+
+
+def _inside(part: Any, key: str) -> Any:
+    return part[int(key) - 1] if isinstance(part, tuple) else getattr(part, key)
+
+
+def is_factor(cell: Cell, name: str) -> bool:
+    """A curve keeps its shape, and the unknown is a factor on it."""
+    value = _values(cell)[name]
+    return name == LITHIUM or (callable(value) and not isinstance(value, Constant))
+
+
+def with_contact(cell: Cell, names: Sequence[str], resistance: float) -> Cell:
+    """A cell without a contact resistance gains a tenth of its `resistance`, if the fit is to find one."""
+    if cell.contact is None and "contact.resistance" in names:
+        return replace(cell, contact=Contact(resistance=min(0.1 * resistance * cell.electrode_area, 0.5)))
+    return cell
+
+
+def unknowns_of(cell: Cell, patterns: Sequence[str]) -> list[Unknown]:
+    values, names = _values(cell), []
+    for pattern in patterns:
+        names += [name for name in values if fnmatchcase(name, pattern)] or _refuse(cell, pattern)
+    names = list(dict.fromkeys(names))
+    if len(names) > MOST_UNKNOWNS:
+        raise InputError(f"--adjust names {len(names)} values and the limit is {MOST_UNKNOWNS}; name fewer")
+    for name in names if cell.negative.blend or cell.positive.blend else ():
+        if _matches(name, _IN_BALANCE):
+            raise InputError(
+                f"--adjust {name}: a cell with a blend cannot be balanced anew; use electrode_area"
+            )
+    return [_unknown(cell, name, values[name]) for name in names]
+
+
+def _refuse(cell: Cell, name: str) -> list[str]:
+    part = name.partition(".")[0]
+    if part in MECHANISMS and getattr(cell, part) is None:
+        problem = f"the cell has no {part}; add [{part}] with first guesses in a pack file"
+    elif name.endswith("imum_stoichiometry"):
+        problem = (
+            f"the limits follow from the electrodes' balance; adjust {LITHIUM} or a maximum_concentration"
+        )
+    elif name in (known for known, _, _ in named_values(cell)):
+        problem = "this cannot be fitted; edit it in the cell's file"
+    else:
+        problem = f"the cell has no such value; {suggestion(name.lower(), _values(cell))}"
+    raise InputError(f"--adjust {name[:80]}: {problem}")
+
+
+def _unknown(cell: Cell, name: str, value: Any) -> Unknown:
+    spread = next(spread for patterns, spread in _SPREADS.items() if _matches(name, patterns))
+    if is_factor(cell, name):
+        return Unknown(name, 1.0, spread, low=0.01, high=100.0)
+    *path, field = name.split(".")
+    allowed = quantity(type(reduce(_inside, path, cell)), field)
+    value = float(value.value if isinstance(value, Constant) else value)
+    if field.endswith("activation_energy"):
+        return Unknown(name, value, _ENERGY_SPREAD, False, 0.0 if value >= 0 else allowed.low, allowed.high)
+    if value <= 0:
+        raise InputError(
+            f"--adjust {name}: it is {value:g}; give it a positive first guess in the cell's or a pack file"
+        )
+    return Unknown(name, value, spread, low=allowed.low, high=allowed.high)
+
+
+def adjusted(cell: Cell, values: Values) -> Cell:
+    """SOC 0 and 1 keep their voltages, and particles that change their radius keep their volume."""
+    new = cell
+    for name in sorted(values.keys() - {LITHIUM}, key=lambda name: name.endswith("radius")):
+        new = _with(new, name.split("."), values[name])
+    if any(_matches(name, _IN_BALANCE) for name in values):
+        empty, full = open_circuit_voltage(cell, np.array([0.0, 1.0]))
+        new = balanced(new, (empty, full), values.get(LITHIUM, 1.0))
+    return new
+
+
+def _with(part: Any, path: list[str], number: float) -> Any:
+    key, *rest = path
+    old = _inside(part, key)
+    new = _with(old, rest, number) if rest else _curve(old, number) if callable(old) else number
+    if isinstance(part, tuple):
+        return (*part[: int(key) - 1], new, *part[int(key) :])
+    if key == "particle_radius":
+        part = replace(part, surface_area_density=part.surface_area_density * old / number)
+    return replace(part, **{key: new})
+
+
+def _curve(curve: Curve, number: float) -> Curve:
+    """A constant becomes `number`; any other curve is multiplied by it, in a form that BPX can hold."""
+    match curve:
+        case Constant():
+            return Constant(number)
+        case Table():
+            return replace(curve, y=tuple(number * y for y in curve.y))
+        case Expression() if len(curve.text) < LONGEST - 30:
+            return Expression(f"{number!r} * ({curve.text})")
+        case Held() if not isinstance(curve.curve, Constant):
+            return replace(curve, curve=_curve(curve.curve, number))
+    return Weighted(curve, Constant(0.0), (number, 0.0))
