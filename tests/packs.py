@@ -7,7 +7,7 @@ from cellfmu.battery.design import PackDesign
 from cellfmu.battery.layout import CellValues, Cooling, Layout
 from cellfmu.cell.library import load_cell
 
-M50 = load_cell("lg_m50")
+M50 = load_cell("chen2020")
 ALIKE = {"capacity_spread": 0, "resistance_spread": 0, "aging_spread": 0, "aging_factor": 0}
 
 

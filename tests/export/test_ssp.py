@@ -131,7 +131,8 @@ def test_they_agree_on_grades_when_parked_and_at_the_packs_limits(cycle, soc, tm
 def test_an_overloaded_pack_does_not_chatter(tmp_path):
     car, cycle = scaled(CAR, 48 / 384), DriveCycle("flat out", [0, 10, 90], [0, 35, 35])
     build_vehicle_fmu(car, cycle, tmp_path / "car.fmu", 0.1, [host_platform()])
-    build_fmu(load_design(None, series=24, parallel=2), tmp_path / "pack.fmu", platforms=[host_platform()])
+    design = load_design(None, cell="chen2020", series=24, parallel=2)
+    build_fmu(design, tmp_path / "pack.fmu", platforms=[host_platform()])
     cold = {"initial_soc": 0.5, "initial_temperature": 263.15, "ambient_temperature": 263.15}
     rows = []
     with BatteryFmu(tmp_path / "car.fmu") as vehicle, BatteryFmu(tmp_path / "pack.fmu") as pack:

@@ -99,8 +99,8 @@ def test_results_do_not_depend_on_the_step(demands):
 
 @pytest.mark.parametrize("step", [0.05, 1, 60])
 def test_a_fast_charge_keeps_the_anode_above_its_limit(step):
-    limited = Battery(parallel=2, initial_soc=0.1, anode_potential_limit=0.01, current=-30)
-    free = Battery(parallel=2, initial_soc=0.1, current=-30)
+    limited = Battery("chen2020", parallel=2, initial_soc=0.1, anode_potential_limit=0.01, current=-30)
+    free = Battery("chen2020", parallel=2, initial_soc=0.1, current=-30)
     for battery in (limited, free):
         hold(battery, 300, step)
     assert free.anode_potential_min < 0.005

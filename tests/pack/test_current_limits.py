@@ -44,7 +44,7 @@ def at(kelvin):
     ids=str,
 )
 def test_the_limits_are_true_throughout_a_drive(values):
-    battery, random = Battery(series=12, parallel=3, **values), np.random.default_rng(1)
+    battery, random = Battery("chen2020", series=12, parallel=3, **values), np.random.default_rng(1)
     for _ in range(8):
         assert_true_to_five_percent(battery)
         current = random.normal(4, 12)
@@ -63,7 +63,7 @@ def test_the_limits_are_true_after_a_long_step_and_after_short_ones():
 
 @pytest.mark.parametrize("current", [6, -3])
 def test_the_limits_are_true_in_an_aged_pack(current):
-    battery = Battery(series=12, parallel=3, aging_factor=60, aging_spread=0.5)
+    battery = Battery("chen2020", series=12, parallel=3, aging_factor=60, aging_spread=0.5)
     battery.step(1e8)
     assert battery.soh < 0.9
     for _ in range(4):

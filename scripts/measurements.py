@@ -1,0 +1,84 @@
+"""The measurements that the built-in cells are fitted and held to, read from the data folder."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from cellfmu.studies.fit.checkups import AgingTest, Duty
+from cellfmu.studies.fit.logs import Log, Rows, log_of
+from cellfmu.studies.report.wording import ZERO_CELSIUS
+from cellfmu.tables.profiles import read_log
+
+DAY = 86400.0
+END = 2  # the position of the last mean among a cycling test's check-ups
+_FULL_CYCLES = 5  # the experiment whose every second check-up is known
+_RATES = {"charge_rate": 0.3, "discharge_rate": 1.0}
+
+
+def rate_tests(data: Path) -> list[Log]:
+    """Discharge, rest, charge and rest, named like '25 °C 0.5C'."""
+    logs = []
+    for path in (data / "lgm50").glob("rate_*.csv"):
+        chamber, rate = path.stem.removeprefix("rate_").split("degC_")
+        log = log_of(f"{chamber} °C {rate.replace('p', '.')}", read_log(path))
+        if log.name == "45 °C 1.5C":  # its first row is under load; it ends at rest after the same charge
+            log = replace(log, rest_voltage=float(log.voltage[-1]))
+        logs.append(log)
+    return sorted(logs, key=lambda log: (int(log.name.split()[0]), log.current.max()))
+
+
+def phases(log: Log) -> dict[str, Rows]:
+    """Which readings of a rate test belong to each of its parts."""
+    end = log.time[log.current > 0.1][-1]
+    charging = log.time[log.current < -0.1]
+    return {
+        "first 90 %": log.time <= 0.9 * end,
+        "discharge": log.time <= end,
+        "rest": (log.time > end) & (log.time < charging[0]),
+        "charge": log.time >= charging[0],
+    }
+
+
+def pulses(data: Path) -> list[Log]:
+    """One for each chamber and charge level: the median of six cells, some of which are badly connected."""
+    logs = []
+    for chamber in (0, 25, 45):
+        table = pd.read_csv(data / "lgm50" / f"pulse_resistance_{chamber}degC.csv")
+        for level, row in table.groupby("soc_level").median().iterrows():
+            temperature = row.temperature_C + ZERO_CELSIUS
+            end = row.rest_voltage_V - 1e-3 * row.resistance_mOhm * row.current_A
+            readings = np.array([[row.duration_s, row.current_A, temperature, end, np.nan]]).T
+            logs.append(Log(f"{chamber} °C level {level}", row.rest_voltage_V, temperature, *readings))
+    return logs
+
+
+def aging_summary(data: Path) -> pd.DataFrame:
+    """A row for each condition. In those marked `failed`, some cells failed abruptly."""
+    summary = pd.read_csv(data / "aging" / "lgm50t_summary.csv")
+    return summary.assign(failed=(summary.soc_window_pct == "0-30") & (summary.setpoint_C < 40))
+
+
+def cycling_test(data: Path, row: pd.Series) -> AgingTest:
+    """The condition's mean SOH at three throughputs, and the single cells' check-ups where they are known."""
+    low, high = (int(limit) / 100 for limit in row.soc_window_pct.split("-"))
+    throughput = np.array([3000, 6000, row.end_throughput_Ah])
+    soh = np.array([row.soh_at_3000Ah_pct, row.soh_at_6000Ah_pct, row.soh_end_mean_pct]) / 100
+    time = np.zeros(3)
+    if row.experiment == _FULL_CYCLES:
+        cells = pd.read_csv(data / "aging" / "lgm50t_checkups.csv")
+        cells = cells[(cells.setpoint_C == row.setpoint_C) & (cells.checkup > 0)]
+        throughput, soh = np.append(throughput, cells.throughput_Ah), np.append(soh, cells.soh_frac)
+        time = throughput * DAY * cells.time_days.sum() / cells.throughput_Ah.sum()
+    return AgingTest(Duty(row.temperature_mean_C + ZERO_CELSIUS, low, high, **_RATES), throughput, time, soh)
+
+
+def storage_tests(data: Path) -> list[AgingTest]:
+    """Not measurements: the calendar term of NREL's life model of this cell."""
+    table = pd.read_csv(data / "aging" / "lgm50_calendar_FITTED_not_measured.csv")
+    days = np.array([90, 180, 365])
+    return [
+        AgingTest(Duty(celsius + ZERO_CELSIUS, soc, soc), 0.0 * days, DAY * days, 1 - np.array(losses) / 100)
+        for celsius, soc, *losses in table.itertuples(index=False)
+    ]

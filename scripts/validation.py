@@ -1,0 +1,105 @@
+"""The errors of cells against the measurements, at the FMU's default parameters."""
+
+import math
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from cellfmu.battery.design import PackDesign
+from cellfmu.battery.model import Model, assemble, dc_resistance
+from cellfmu.cell.curves import Array
+from cellfmu.cell.library import load_cell
+from cellfmu.cell.parameters import Cell
+from cellfmu.studies.fit.checkups import AgingTest, age
+from cellfmu.studies.fit.logs import Log, log_of, replay, started
+from cellfmu.tables.profiles import read_log
+from scripts.measurements import END, cycling_test, phases
+
+
+def model_of(cell: str | Path | Cell) -> Model:
+    return assemble(PackDesign(cell=load_cell(cell)))
+
+
+def rate_test_errors(model: Model, log: Log) -> dict[str, float]:
+    """RMS, in mV for each phase and in K for the discharge."""
+    voltage, temperature = replay(model, log)
+    where = phases(log)
+    errors = {name: 1e3 * log.rms(voltage - log.voltage, rows) for name, rows in where.items()}
+    return errors | {"temperature": log.rms(temperature - log.temperature, where["discharge"])}
+
+
+def pulse_error(model: Model, pulse: Log) -> float:
+    """Of the resistance, in per cent."""
+    modelled, measured = replay(model, pulse).voltage[0], pulse.voltage[0]
+    return float(100 * (measured - modelled) / (pulse.rest_voltage - measured))
+
+
+def cooling_time(log: Log) -> float:
+    """Seconds in which the measured warmth falls e-fold after the discharge."""
+    rest = phases(log)["rest"]
+    time, warmth = log.time[rest], log.temperature[rest] - log.temperature[rest][-1]
+    return float(time[np.argmax(warmth < warmth[0] / math.e)] - time[0])
+
+
+class Aged(NamedTuple):
+    test: AgingTest
+    soh: Array
+    added_resistance: float  # Ω, at the end
+
+    @property
+    def errors(self) -> Array:
+        """In points of SOH."""
+        return 100 * (self.soh - self.test.soh)
+
+
+def aged(model: Model, data: Path, condition: pd.Series, cycles: float = math.inf) -> Aged:
+    test = cycling_test(data, condition)
+    outputs = age(model, test, cycles)
+    return Aged(test, outputs["soh"], dc_resistance(model.design.cell) * outputs["resistance_growth"][END])
+
+
+def rms(errors: Array) -> float:
+    return float(np.sqrt(np.mean(np.square(errors))))
+
+
+class Unfitted(NamedTuple):
+    cell: str
+    duty: str
+    share: float  # of the log's time that counts
+    pybamm: float  # PyBaMM's RMS error in mV
+
+    def errors(self, data: Path) -> tuple[Log, Array]:
+        """In mV, from full and at 25 °C throughout. No step is gathered, since each log's first is 2 ms."""
+        log = log_of(
+            f"{self.cell.upper()} {self.duty}",
+            read_log(data / "bpx_measured" / f"{self.cell}_25degC_{self.duty}.csv"),
+        )
+        cell = started(
+            model_of(data / "bpx" / _BPX_FILES[self.cell]),
+            298.15,
+            {"initial_soc": 1.0, "isothermal": True, "min_step": 0.0},
+        )
+
+        def voltages() -> Iterator[float]:
+            for duration, current in zip(log.durations.tolist(), log.current.tolist(), strict=True):
+                cell["current"] = current
+                cell.step(duration)
+                yield cell["voltage"]
+
+        errors = 1e3 * (np.fromiter(voltages(), float) - log.voltage)
+        return log, np.where(log.time <= self.share * log.time[-1], errors, np.nan)
+
+
+_BPX_FILES = {"nmc": "nmc_pouch_cell_BPX.json", "lfp": "lfp_18650_cell_BPX.json"}
+UNFITTED = (
+    Unfitted("nmc", "0p05C", 1.0, 16),
+    Unfitted("nmc", "0p5C", 1.0, 12),
+    Unfitted("nmc", "1C", 1.0, 13),
+    Unfitted("nmc", "drive_cycle", 1.0, 19),
+    Unfitted("lfp", "0p05C", 0.9, 6),
+    Unfitted("lfp", "1C", 0.9, 28),
+    Unfitted("lfp", "2C", 0.9, 41),
+)
