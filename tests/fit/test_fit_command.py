@@ -71,6 +71,13 @@ def test_the_usual_values_fit_a_log_that_starts_under_load(fit):
     assert {"contact.resistance", "thermal.heat_capacity"} < summary()["values"].keys()
 
 
+def test_a_fit_that_spoils_a_log_that_was_left_out_says_so(fit):
+    write_log("log.csv", changed({"positive.diffusivity": 1e-14}))
+    write_log("other.csv", load_cell("chen2020"))
+    line = "--cell chen2020 --log log.csv --leave-out other.csv --adjust positive.diffusivity"
+    assert "The fit made other.csv worse" in fit(line).out
+
+
 def test_storage_check_ups_give_the_film_s_growth(fit):
     truth = {"sei.solvent_diffusivity": 4e-21, "sei.diffusivity_activation_energy": 55e3}
     rows = []

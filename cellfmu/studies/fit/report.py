@@ -21,7 +21,7 @@ from cellfmu.studies.report.wording import ZERO_CELSIUS
 FORMAT = 1
 FILES = ("cell.json", "summary.json", "report.html")
 
-_POOR_FIT = 0.05  # V
+_POOR_FIT, _WORSE = 0.05, 0.002  # V
 
 
 def warnings(fit: Fit) -> list[str]:
@@ -33,7 +33,10 @@ def warnings(fit: Fit) -> list[str]:
     if not fit.solution.converged:
         lines.append("The fit was stopped while it was still improving; fit the new cell again to go on.")
     for each in fit.logs:
-        if _errors(each)["voltage_error_rms_V"]["after"] > _POOR_FIT:
+        error = _errors(each)["voltage_error_rms_V"]
+        if not each.is_fitted and error["after"] > error["before"] + _WORSE:
+            lines.append(f"The fit made {each.log.name} worse; add logs like it, or adjust fewer values.")
+        elif error["after"] > _POOR_FIT:
             lines.append(f"{each.log.name} is still more than {1e3 * _POOR_FIT:g} mV RMS from the model.")
     return lines
 

@@ -159,10 +159,11 @@ def _usual_names(cell: Cell, logs: Sequence[Log], tests: Sequence[AgingTest]) ->
             for field in ("diffusivity", "rate_constant")
             for side in ("negative", "positive")
         ]
+        names.append("thermal.heat_transfer_coefficient")  # warming shows in the voltage too
         if np.ptp([log.initial_temperature for log in logs]) > 10:
             names += [f"{side}.*activation_energy" for side in ("negative", "positive")]
     if any(not np.isnan(log.temperature).all() for log in logs):
-        names += ["thermal.heat_capacity", "thermal.heat_transfer_coefficient"]
+        names += ["thermal.heat_capacity"]
     if tests:
         names += ["sei.rate_constant", "sei.solvent_diffusivity"] if cell.sei else []
         if cell.sei and np.ptp([test.duty.temperature for test in tests]) > 10:
