@@ -90,7 +90,7 @@ def test_the_report_has_every_row_and_figure(papers, findings, tmp_path):
     with table.open(encoding="utf-8-sig", newline="") as file:
         assert [row["computed"] for row in csv.DictReader(file)] == [f.computed for f in findings.values()]
     html = report.read_text("utf-8")
-    assert html.count("<tr ") == len(findings)
+    assert html.count("<tr><td>") == len(findings)
     assert html.count("<img ") == sum(len(paper.charts) for paper in papers)
     assert not re.search(r"\bnan\b", re.sub(r'src="[^"]*"', "", html))
 

@@ -1,20 +1,14 @@
 """The LG M50 as published. The figures are those of PyBaMM's Chen2020 and OKane2022 parameter sets."""
 
-import math
-
+from cellfmu.cell.builtin.conversions import normalised_rate
 from cellfmu.cell.builtin.provenance import BuiltinCell, Origin
 from cellfmu.cell.curves import Constant, Held
 from cellfmu.cell.expression import Expression
 from cellfmu.cell.mechanisms import Calendar, Sei, Vibration
-from cellfmu.cell.parameters import FARADAY, Cell, Electrode, Electrolyte, Layer, Thermal
+from cellfmu.cell.parameters import Cell, Electrode, Electrolyte, Layer, Thermal
 
 _SALT = 1000.0  # mol/m³
 _MOST_SALT = 4000.0  # the polynomials are held above this
-
-
-def _rate_constant(m: float, maximum_concentration: float) -> float:
-    """Chen writes i₀ = m sqrt(c_e c_s (c_max − c_s))."""
-    return m * maximum_concentration * math.sqrt(_SALT) / FARADAY
 
 
 _GRAPHITE_SILICON = Electrode(
@@ -33,7 +27,7 @@ _GRAPHITE_SILICON = Electrode(
     ),
     diffusivity=Constant(3.3e-14),
     diffusivity_activation_energy=30300.0,
-    rate_constant=_rate_constant(6.48e-7, 33133.0),
+    rate_constant=normalised_rate(6.48e-7, 33133.0, _SALT),
     rate_activation_energy=35000.0,
 )
 
@@ -53,7 +47,7 @@ _NMC811 = Electrode(
     ),
     diffusivity=Constant(4e-15),
     diffusivity_activation_energy=25000.0,
-    rate_constant=_rate_constant(3.42e-6, 63104.0),
+    rate_constant=normalised_rate(3.42e-6, 63104.0, _SALT),
     rate_activation_energy=17800.0,
 )
 

@@ -6,6 +6,7 @@ from html import escape
 from importlib import resources
 from importlib.metadata import version
 from string import Template
+from typing import NamedTuple
 
 
 def render(title: str, subtitle: str, parts: Iterable[str]) -> str:
@@ -36,6 +37,30 @@ def paragraph(text: str) -> str:
 def bullets(lines: Iterable[str]) -> str:
     items = _joined(f"<li>{escape(line)}</li>" for line in lines)
     return items and f"<ul>\n{items}\n</ul>"
+
+
+class Marked(NamedTuple):
+    """A table's cell: bold words in a colour, and a remark below them."""
+
+    text: str
+    colour: str
+    remark: str = ""
+
+
+def table(headings: Sequence[str], rows: Iterable[Sequence[str | Marked]], widths: Sequence[int] = ()) -> str:
+    """With `widths`, in percent, it is set as prose; without, as numbers."""
+    columns = "".join(f'<col style="width:{width}%">' for width in widths)
+    lines = _joined([_row("th", headings), *(_row("td", row) for row in rows)])
+    return f'<figure class="{"prose" if widths else "numbers"}"><table>{columns}\n{lines}\n</table></figure>'
+
+
+def _row(tag: str, cells: Sequence[str | Marked]) -> str:
+    def content(cell: str | Marked) -> str:
+        if isinstance(cell, str):
+            return escape(cell)
+        return f'<b style="color:{escape(cell.colour)}">{escape(cell.text)}</b>{paragraph(cell.remark)}'
+
+    return "<tr>" + "".join(f"<{tag}>{content(cell)}</{tag}>" for cell in cells) + "</tr>"
 
 
 def picture(title: str, svg: bytes, caption: str = "") -> str:

@@ -3,7 +3,6 @@
 import csv
 from collections import Counter
 from collections.abc import Sequence
-from html import escape
 from pathlib import Path
 
 from matplotlib.ticker import FormatStrFormatter
@@ -15,8 +14,6 @@ from cellfmu.studies.reproduce.findings import VERDICTS, Chart, Finding, Paper
 FILES = ("results.csv", "report.html")
 
 _COLOURS = dict(zip(VERDICTS, ("#1b7a5b", "#1668b8", "#b5451a"), strict=True))
-_CELL = "padding:6px 8px;text-align:left;vertical-align:top;overflow-wrap:normal"
-_RULE = "border-top:1px solid #dfe4ec"
 _MOST_MARKERS = 12  # points on a curve
 
 
@@ -56,18 +53,10 @@ def _section(paper: Paper) -> str:
 
 
 def _table(findings: Sequence[Finding]) -> str:
-    widths = {"Where": 9, "Stated": 27, "Computed": 27, "Verdict": 37}
-    head = "".join(f'<th style="{_CELL};width:{width}%">{name}</th>' for name, width in widths.items())
-    rows = "\n".join(map(_row, findings))
-    table = f'<table style="border-collapse:collapse;font-size:13px">\n<tr>{head}</tr>\n{rows}\n</table>'
-    return f'<figure style="overflow-x:auto">{table}</figure>'
-
-
-def _row(finding: Finding) -> str:
-    verdict = f'<b style="color:{_COLOURS[finding.verdict]}">{finding.verdict}</b>'
-    cells = [*map(escape, (finding.place, finding.stated, finding.computed))]
-    cells.append(verdict + page.paragraph(finding.note))
-    return f'<tr style="{_RULE}">' + "".join(f'<td style="{_CELL}">{cell}</td>' for cell in cells) + "</tr>"
+    rows = [
+        (f.place, f.stated, f.computed, page.Marked(f.verdict, _COLOURS[f.verdict], f.note)) for f in findings
+    ]
+    return page.table(("Where", "Stated", "Computed", "Verdict"), rows, widths=(9, 27, 27, 37))
 
 
 def _plot(chart: Chart) -> bytes:

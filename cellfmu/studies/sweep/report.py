@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from html import escape
 from typing import Any
 
 import numpy as np
@@ -164,16 +163,11 @@ def _shortened(text: str, width: int) -> str:
 
 
 def _rows(table: Table, chief: dict[_Figure, plots.Floats]) -> str:
-    def row(tag: str, texts: Sequence[str]) -> str:
-        style = "padding:3px 8px;border-bottom:1px solid #dfe4ec"
-        return "<tr>" + "".join(f'<{tag} style="{style}">{escape(text)}</{tag}>' for text in texts) + "</tr>"
-
-    rows = [row("th", ["Case", *table.names, *(f"{figure.label} ({figure.unit})" for figure in chief)])]
+    rows = []
     for k, case in enumerate(table.cases[:_MOST_ROWS]):
         settings = (as_text(case.get(name, "")) for name in table.names)
         figures = (
             ["failed"] if table.results[k].error else [_written(each[k], each) for each in chief.values()]
         )
-        rows.append(row("td", [str(k + 1), *settings, *figures]))
-    style = "width:100%;border-collapse:collapse;text-align:right;font-size:13px;overflow-wrap:normal"
-    return f'<figure style="overflow-x:auto"><table style="{style}">{"".join(rows)}</table></figure>'
+        rows.append([str(k + 1), *settings, *figures])
+    return page.table(["Case", *table.names, *(f"{figure.label} ({figure.unit})" for figure in chief)], rows)
