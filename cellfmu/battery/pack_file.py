@@ -56,20 +56,26 @@ def load_design(
     chosen = None if cell is None else load_cell(cell)
     PackDesign(cell=load_cell(EXAMPLE_CELL), **counts)  # so that a bad argument is not blamed on the file
     with located(path):
-        check_format(document.get("format", FORMAT), FORMAT)
-        _check_keys(document)
-        chosen = chosen or _cell(document.get("cell", EXAMPLE_CELL), path.parent)
-        chosen_keys = {
-            key: document[key] for key in ("series", "parallel", "model", "cell_variables") if key in document
-        }
-        design = PackDesign(
-            cell=with_additions(chosen, {name: document[name] for name in PARTS if name in document}),
-            parameters={key: value for key, value in document.items() if key in _PARAMETER_NAMES},
-            **chosen_keys
-            | counts
-            | {name: _pack_table(name, document.get(name, {})) for name in _PACK_TABLES},
-        )
-        return _with_single_cells(design, document, path.parent)
+        return design_of(document, path.parent, chosen, **counts)
+
+
+def design_of(
+    document: dict[str, Any], folder: Path, cell: Cell | None = None, **overrides: Any
+) -> PackDesign:
+    """The pack of a parsed file. The files that it names are sought from `folder`."""
+    check_format(document.get("format", FORMAT), FORMAT)
+    _check_keys(document)
+    cell = cell or _cell(document.get("cell", EXAMPLE_CELL), folder)
+    keys = {
+        key: document[key] for key in ("series", "parallel", "model", "cell_variables") if key in document
+    }
+    tables = {name: _pack_table(name, document.get(name, {})) for name in _PACK_TABLES}
+    design = PackDesign(
+        cell=with_additions(cell, {name: document[name] for name in PARTS if name in document}),
+        parameters={key: value for key, value in document.items() if key in _PARAMETER_NAMES},
+        **keys | overrides | tables,
+    )
+    return _with_single_cells(design, document, folder)
 
 
 def _with_single_cells(design: PackDesign, document: dict[str, Any], folder: Path) -> PackDesign:

@@ -1,16 +1,13 @@
 """A pack file with some of its keys changed."""
 
 import difflib
-import tempfile
 from collections.abc import Collection, Mapping
 from copy import deepcopy
 from pathlib import Path
 from typing import Any
 
-import tomli_w
-
 from cellfmu.battery.design import PackDesign
-from cellfmu.battery.pack_file import EXAMPLE_CELL, EXAMPLE_PARALLEL, EXAMPLE_SERIES, load_design
+from cellfmu.battery.pack_file import EXAMPLE_CELL, EXAMPLE_PARALLEL, EXAMPLE_SERIES, design_of
 from cellfmu.cell.library import load_cell
 from cellfmu.cell.parameters import Cell
 from cellfmu.documents import read_toml
@@ -37,10 +34,10 @@ class Designs:
             for name, value in keys.items():
                 _lay_over(document, name, value)
             cell = self._cell(document.pop("cell", EXAMPLE_CELL), folders.get("cell", self._folder))
-            if isinstance(table := document.get("cell_table"), str):
-                file = folders.get("cell_table", self._folder) / table.replace("\\", "/")
-                document["cell_table"] = str(file.absolute())
-            self._made[known] = self._load(document, cell)
+            try:
+                self._made[known] = design_of(document, folders.get("cell_table", self._folder), cell)
+            except InputError as error:
+                raise InputError(self._reworded(str(error), document)) from None
         return self._made[known]
 
     def _cell(self, name: Any, folder: Path) -> Cell:
@@ -49,15 +46,6 @@ class Designs:
         if (name, folder) not in self._cells:
             self._cells[name, folder] = load_cell(name.replace("\\", "/"), folder=folder)
         return self._cells[name, folder]
-
-    def _load(self, document: dict[str, Any], cell: Cell) -> PackDesign:
-        with tempfile.TemporaryDirectory(prefix="cellfmu-") as folder:
-            path = Path(folder, "pack.toml")
-            path.write_text(tomli_w.dumps({"format": 1, **document}), "utf-8", "replace")
-            try:
-                return load_design(path, cell=cell)
-            except InputError as error:
-                raise InputError(self._reworded(str(error).removeprefix(f"{path}: "), document)) from None
 
     def _reworded(self, message: str, document: Mapping[str, Any]) -> str:
         for key in document.keys() - self._document.keys():
