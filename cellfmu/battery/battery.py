@@ -13,7 +13,8 @@ from cellfmu.battery.variables import (
     INPUTS,
     LONGEST_STEP,
     PARAMETERS,
-    PORT_VARIABLES,
+    PORT_INPUTS,
+    PORTS_NEEDED,
     Variable,
 )
 from cellfmu.cell.library import load_cell
@@ -126,6 +127,6 @@ class Battery:
 def _advice(name: str, known: list[str]) -> str:
     if name in _PARAMETERS:
         return "it is a parameter, so give it when the Battery is made"
-    if any(port.name == name and port.causality == "input" for port in PORT_VARIABLES):
-        return "it needs module_ports = true under [layout], and that many modules"
+    if any(port.name == name for port in PORT_INPUTS):
+        return PORTS_NEEDED
     return suggestion(name, known)

@@ -21,6 +21,7 @@ from cellfmu.errors import InputError, suggestion
 MOST_CELLS = 100_000  # that are simulated
 MOST_REAL_CELLS = 100_000_000
 _GROUPS_IN_A_MODULE = 12
+_MOST_WETTED = 10  # times a cell's surface, which leaves room for fins
 _CONNECTION_OHM_AMPERE_HOURS = 2.5e-3  # assumed: 0.5 mΩ for a 5 Ah cell, less for a larger one
 
 
@@ -89,6 +90,11 @@ class PackDesign:
                 f"neighbour_conductance = {layout.neighbour_conductance:g} would even out these cells within "
                 f"a second; give at most {self.largest_neighbour_conductance:g} W/K"
             )
+        if (self.cooling.wetted_area or 0.0) > _MOST_WETTED * thermal.surface_area:
+            raise InputError(
+                f"wetted_area = {self.cooling.wetted_area:g} is over {_MOST_WETTED} times this cell's "
+                f"surface, {thermal.surface_area:.3g} m²; give the area of one cell, in m²"
+            )
         if layout.core_conduction and None in (thermal.conductivity, thermal.thickness):
             raise InputError(
                 "core_conduction needs the cell's conductivity and thickness; give both in [thermal]"
@@ -116,6 +122,10 @@ class PackDesign:
     def variables(self) -> tuple[Variable, ...]:
         """In the order of the kernel's state."""
         return VARIABLES + PORT_VARIABLES[: 2 * self.modules if self.layout.module_ports else 0]
+
+    @property
+    def inputs(self) -> tuple[str, ...]:
+        return tuple(variable.name for variable in self.variables if variable.causality == "input")
 
     @property
     def model_name(self) -> str:

@@ -298,6 +298,9 @@ PORT_VARIABLES = tuple(
     )
 )
 
+PORT_INPUTS = PORT_VARIABLES[::2]
+PORTS_NEEDED = "it needs module_ports = true under [layout], and that many modules"
+
 # One of each for every cell, read with the kernel's `cell_value` by their position here.
 CELL_VARIABLES = (
     Variable("cell_current", "local", "A", "Cell current, mean over the last step"),

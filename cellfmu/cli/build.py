@@ -25,9 +25,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="for --runtime python: your subclass of the slave",
     )
     flags.add_platforms(parser)
-    parser.add_argument(
-        "-o", "--output", type=flags.path, default="pack.fmu", metavar="PACK.fmu", help="(default: pack.fmu)"
-    )
+    flags.add_output(parser, "pack.fmu", "PACK.fmu")
 
 
 def execute(options: argparse.Namespace) -> None:

@@ -17,9 +17,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     for command, output in ((ssp, "SYSTEM.ssp"), (modelica, "DIR")):
         flags.add_pack(command)
         flags.add_platforms(command)
-        command.add_argument(
-            "-o", "--output", type=flags.path, required=True, metavar=output, help="where to write"
-        )
+        flags.add_output(command, None, output)
     flags.add_car(ssp)
     flags.add_table(ssp)
     _add_state_space(formats.add_parser("state-space", help="one cell's linear models, for control design"))
@@ -33,9 +31,7 @@ def _add_state_space(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--step", type=float, default=1.0, metavar="S", help="the sampling period in seconds (default: 1)"
     )
-    parser.add_argument(
-        "-o", "--output", type=flags.path, required=True, metavar="MODEL.mat", help="where to write"
-    )
+    flags.add_output(parser, None, "MODEL.mat")
 
 
 def execute(options: argparse.Namespace) -> None:

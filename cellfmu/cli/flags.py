@@ -41,6 +41,16 @@ def whole_number(text: str) -> int:
         raise argparse.ArgumentTypeError(f"'{text}' is not a whole number") from None
 
 
+def add_output(
+    parser: argparse.ArgumentParser, default: str | None = "results", metavar: str = "DIR"
+) -> None:
+    """Without a default, the flag is required."""
+    text = f"(default: {default})" if default else "where to write"
+    parser.add_argument(
+        "-o", "--output", type=path, default=default, required=not default, metavar=metavar, help=text
+    )
+
+
 def add_pack(parser: argparse.ArgumentParser, *, or_fmu: bool = False) -> None:
     parser.add_argument(
         "pack",
@@ -72,9 +82,9 @@ def add_pack(parser: argparse.ArgumentParser, *, or_fmu: bool = False) -> None:
 
 def settings(options: argparse.Namespace) -> dict[str, float]:
     """The values of --set, checked against the table of variables."""
-    from cellfmu.battery.variables import INPUTS, PARAMETERS
+    from cellfmu.battery.variables import INPUTS, PARAMETERS, PORT_INPUTS
 
-    variables = {variable.name: variable for variable in INPUTS + PARAMETERS}
+    variables = {variable.name: variable for variable in INPUTS + PARAMETERS + PORT_INPUTS}
     values = {}
     for name, text in options.settings:
         if name not in variables:
@@ -87,18 +97,28 @@ def settings(options: argparse.Namespace) -> dict[str, float]:
     return values
 
 
+def inputs(options: argparse.Namespace) -> dict[str, float]:
+    """Those values of --set that are not parameters."""
+    from cellfmu.battery.variables import PARAMETERS
+
+    parameters = {variable.name for variable in PARAMETERS}
+    return {name: value for name, value in settings(options).items() if name not in parameters}
+
+
 def design(options: argparse.Namespace, *, inputs_allowed: bool = False) -> PackDesign:
-    from cellfmu.battery.variables import INPUTS
+    from cellfmu.battery.variables import PORTS_NEEDED
 
     if names_fmu(options):
         raise InputError(f"{options.pack} is an FMU already; give the pack's TOML file")
     if options.pack is not None and options.pack.suffix.lower() in (".csv", ".tsv", ".xlsx"):
         raise InputError(f"{options.pack} is a table, not a pack file; give it after --cycle or --profile")
-    parameters = settings(options)
-    for variable in INPUTS:
-        if parameters.pop(variable.name, None) is not None and not inputs_allowed:
-            raise InputError(f"--set: {variable.name} is an input, which the FMU's host sets as it runs")
+    fixed = inputs(options)
+    if fixed and not inputs_allowed:
+        raise InputError(f"--set: {min(fixed)} is an input, which the FMU's host sets as it runs")
+    parameters = {name: value for name, value in settings(options).items() if name not in fixed}
     loaded = _loaded_design(options)
+    for name in fixed.keys() - loaded.inputs:
+        raise InputError(f"--set: this pack has no {name}; {PORTS_NEEDED}")
     return replace(loaded, parameters={**loaded.parameters, **parameters})
 
 

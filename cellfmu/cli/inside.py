@@ -5,7 +5,6 @@ Writes results.csv and report.html.
 """
 
 import argparse
-from pathlib import Path
 
 from cellfmu.cli import flags, terminal
 from cellfmu.errors import InputError
@@ -35,16 +34,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="K",
         help="as in cell_current[K] (default: 1)",
     )
-    parser.add_argument(
-        "-o", "--output", type=flags.path, default=Path("results"), metavar="DIR", help="default: results"
-    )
+    flags.add_output(parser)
 
 
 def execute(options: argparse.Namespace) -> None:
     from cellfmu.battery.battery import Battery
-    from cellfmu.battery.variables import INPUTS, LONGEST_STEP
-    from cellfmu.studies.destinations import check_file
+    from cellfmu.battery.variables import LONGEST_STEP
+    from cellfmu.studies.destinations import check_results
     from cellfmu.studies.inside import FILES, record_inside, write_inside
+    from cellfmu.studies.report.wording import with_model
 
     if options.pack is None and options.state is None:
         options.series, options.parallel = (
@@ -57,14 +55,12 @@ def execute(options: argparse.Namespace) -> None:
         raise InputError(f"--cell-number {options.cell_number}: give a number from 1 to {design.cell_count}")
     if not abs(options.c_rate) <= 1000:
         raise InputError(f"--c-rate {options.c_rate}: give a number from -1000 to 1000")
-    for name in FILES:
-        check_file(options.output / name)
+    check_results(options.output, FILES)
 
-    settings = flags.settings(options)
-    battery = Battery.from_design(design, **{v.name: settings[v.name] for v in INPUTS if v.name in settings})
+    battery = Battery.from_design(design, **flags.inputs(options))
     terminal.tell_notes(design.cell.notes)
     current = options.c_rate * design.cell.nominal_capacity_ah * design.parallel
     seen = record_inside(battery, current, options.times, options.cell_number - 1)
     place = f"cell {options.cell_number} of {design.series}s{design.parallel}p"
-    subtitle = f"{design.cell.name}, {place}, at {options.c_rate:g}C"
+    subtitle = with_model(f"{design.cell.name}, {place}, at {options.c_rate:g}C", design.model_name)
     terminal.print_written(*write_inside(seen, options.output, subtitle, design.cell.notes))

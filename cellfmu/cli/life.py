@@ -29,7 +29,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--resume", type=flags.path, metavar="DIR", help="go on with the interrupted run there"
     )
-    parser.add_argument("-o", "--output", type=flags.path, metavar="DIR", help="(default: results)")
+    flags.add_output(parser)
+    parser.set_defaults(output=None)  # so that --resume can tell whether it was given
 
 
 def add_study(parser: argparse.ArgumentParser) -> None:
@@ -107,21 +108,20 @@ def study_of(options: argparse.Namespace, inputs: dict[str, float]) -> Study:
 
 
 def _started(options: argparse.Namespace) -> tuple[Path, LifeRun, str]:
-    from cellfmu.battery.variables import INPUTS
+    from cellfmu.studies.destinations import check_results
     from cellfmu.studies.life.simulate import FILES, start_or_resume
 
-    folder, settings = options.output or Path("results"), flags.settings(options)
-    study = study_of(options, {each.name: settings[each.name] for each in INPUTS if each.name in settings})
+    folder, study = options.output or Path("results"), study_of(options, flags.inputs(options))
     design, state = flags.design(options, inputs_allowed=True), flags.state_file(options)
     if (options.pack, state, options.parallel) == (None, None, None):
         design = replace(design, layout=replace(design.layout, simulated_parallel=_SIMULATED_PARALLEL))
-    if state and any((folder / each).exists() and state.samefile(folder / each) for each in FILES):
-        raise InputError(f"the results would replace the input {state}; choose another folder with -o")
+    check_results(folder, FILES, [state] if state else [])
     return folder, *start_or_resume(design, study, folder)
 
 
 def _resumed(options: argparse.Namespace) -> tuple[Path, LifeRun, str]:
-    from cellfmu.studies.life.simulate import UNFINISHED, check_folder
+    from cellfmu.studies.destinations import check_results
+    from cellfmu.studies.life.simulate import FILES, UNFINISHED
     from cellfmu.studies.life.unfinished import resume
 
     given = (value for key, value in vars(options).items() if key not in ("resume", "execute"))
@@ -129,7 +129,7 @@ def _resumed(options: argparse.Namespace) -> tuple[Path, LifeRun, str]:
         raise InputError("--resume goes on as the run began, in the same folder; drop the other arguments")
     path = options.resume / UNFINISHED if options.resume.is_dir() else options.resume
     run, name = resume(path)
-    check_folder(path.parent)
+    check_results(path.parent, (*FILES, UNFINISHED))
     if (other := path.with_name(UNFINISHED)).exists() and not other.samefile(path):
         raise InputError(f"going on with {path} would replace {other}; move one of them to another folder")
     return path.parent, run, name

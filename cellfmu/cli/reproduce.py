@@ -16,20 +16,17 @@ _PAPERS = {"zhao2018": "zhao", "liu2014": "liu", "kamal2018": "kamal"}
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("papers", nargs="*", metavar="PAPER", help=f"of {', '.join(_PAPERS)} (default: all)")
-    parser.add_argument(
-        "-o", "--output", type=flags.path, default="results", metavar="DIR", help="(default: results)"
-    )
+    flags.add_output(parser)
 
 
 def execute(options: argparse.Namespace) -> None:
-    from cellfmu.studies.destinations import check_file
+    from cellfmu.studies.destinations import check_results
     from cellfmu.studies.reproduce.report import FILES, tally, write_report
 
     names = dict.fromkeys(name.lower() for name in options.papers or _PAPERS)
     for name in names.keys() - _PAPERS.keys():
         raise InputError(f"unknown paper '{name[:80]}'; {suggestion(name, _PAPERS)}")
-    for name in FILES:
-        check_file(options.output / name)
+    check_results(options.output, FILES)
 
     papers = []
     for name in names:

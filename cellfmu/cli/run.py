@@ -1,12 +1,12 @@
 """Apply a current or power profile to a pack's FMU, through FMPy.
 
 Discharge is positive. A row's value holds until the next row; in a log, which
-has a voltage column, it flowed since the row above.
+has a voltage column, it flowed since the row above. A column named after
+another input of the FMU, such as coolant_mass_flow, is followed too.
 Prints a summary, and writes results.csv, summary.json and report.html.
 """
 
 import argparse
-from dataclasses import replace
 from functools import partial
 
 from cellfmu.cli import flags, simulation, terminal
@@ -27,12 +27,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(options: argparse.Namespace) -> None:
+    from cellfmu.studies.profile_inputs import read_demands, with_fixed
     from cellfmu.studies.profile_run import DRIVEN_INPUTS, plan_steps, run_profile
-    from cellfmu.tables.profiles import read_profile
 
-    profile = read_profile(options.profile, flags.hints(options))
-    if options.ambient is not None or "ambient_temperature" in dict(options.settings):
-        profile = replace(profile, ambient=None)
+    ambient = {} if options.ambient is None else {"ambient_temperature": options.ambient}
+    profile = with_fixed(read_demands(options.profile, flags.hints(options)), flags.inputs(options) | ambient)
     simulation.execute(
         options,
         partial(run_profile, terminal.one_line(options.profile.name), plan_steps(profile)),

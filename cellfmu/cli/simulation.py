@@ -9,14 +9,13 @@ from typing import TYPE_CHECKING
 
 from cellfmu.cli import flags, terminal
 from cellfmu.errors import InputError
+from cellfmu.studies.report.wording import ZERO_CELSIUS
 
 if TYPE_CHECKING:
     from cellfmu.studies.outcome import Outcome
     from cellfmu.studies.packs import Pack
 
     Simulate = Callable[[Pack, dict[str, float], Callable[[float], None]], Outcome]
-
-_ZERO_CELSIUS = 273.15
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -28,9 +27,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="X",
         help="the ambient in Celsius (default: 25); the cells start at it unless initial_temperature is set",
     )
-    parser.add_argument(
-        "-o", "--output", type=flags.path, default="results", metavar="DIR", help="(default: results)"
-    )
+    flags.add_output(parser)
 
 
 def ambient_kelvin(text: str) -> float:
@@ -38,9 +35,9 @@ def ambient_kelvin(text: str) -> float:
 
     ambient = VARIABLES[SLOTS["ambient_temperature"]]
     try:
-        return ambient.checked(float(text) + _ZERO_CELSIUS)
+        return ambient.checked(float(text) + ZERO_CELSIUS)
     except ValueError:
-        low, high = (int((limit or 0) - _ZERO_CELSIUS) for limit in (ambient.minimum, ambient.maximum))
+        low, high = (int((limit or 0) - ZERO_CELSIUS) for limit in (ambient.minimum, ambient.maximum))
         raise argparse.ArgumentTypeError(
             f"'{text}' is not a temperature from {low} to {high} Celsius"
         ) from None
@@ -56,8 +53,9 @@ def execute(
     ambient: float | None = None,
 ) -> None:
     """Check all that can be checked; then build the pack, simulate it, and write and print the results."""
+    from cellfmu.studies.destinations import check_results
     from cellfmu.studies.packs import open_pack
-    from cellfmu.studies.results import check_results_folder, write_results
+    from cellfmu.studies.results import FILES, write_results
 
     start_values = flags.settings(options)
     for name in start_values.keys() & set(driven_inputs):
@@ -76,7 +74,7 @@ def execute(
         notes = [*pack.cell.notes, *notes]
     if ambient := options.ambient or start_values.get("ambient_temperature") or ambient:
         start_values = {"ambient_temperature": ambient, "initial_temperature": ambient, **start_values}
-    check_results_folder(options.output, input_files)
+    check_results(options.output, FILES, input_files)
 
     terminal.tell_notes(notes)
     with open_pack(pack, terminal.tell) as fmu, terminal.progress_bar("Simulating") as progress:

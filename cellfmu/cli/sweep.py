@@ -25,9 +25,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         (life.add_study if module is life else module.add_arguments)(study)
         if name == "run":  # no longer required, since the cases may name it
             study.add_argument("--profile", type=flags.path, metavar="FILE", help="as for 'cellfmu run'")
-        study.add_argument(
-            "-o", "--output", type=flags.path, default="sweep", metavar="DIR", help="(default: sweep)"
-        )
+        flags.add_output(study, "sweep")
         _add_sweep(study)
 
 
@@ -73,12 +71,14 @@ def execute(options: argparse.Namespace) -> None:
     settings = plan.cases()
     cases = CASES[options.study](options, plan)
 
+    from cellfmu.studies.destinations import check_results
+    from cellfmu.studies.sweep import journal
     from cellfmu.studies.sweep.report import chief_figures, failure_lines
-    from cellfmu.studies.sweep.run import FILES, Workers, check_folder, prepare, run_sweep
+    from cellfmu.studies.sweep.run import FILES, Workers, prepare, run_sweep
 
     workers = Workers(options.workers, options.scheduler)
     sweep = prepare(f"Sweep of {options.study}", plan.names(), settings, cases.job)
-    check_folder(options.output, cases.files)
+    check_results(options.output, (*FILES, journal.FILE), cases.files)
     notes = list(cases.notes)
     terminal.tell_notes(notes)
     table = run_sweep(sweep, options.output, workers, notes, _tell, terminal.progress_bar)

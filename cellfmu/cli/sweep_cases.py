@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any, ClassVar
 
 from cellfmu.battery.design import PackDesign
-from cellfmu.battery.variables import INPUTS, PARAMETERS, Variable
+from cellfmu.battery.variables import INPUTS, PARAMETERS, PORT_INPUTS, Variable
 from cellfmu.cli import flags, life, terminal
 from cellfmu.documents import located, read_toml, shown
 from cellfmu.errors import InputError
@@ -20,16 +20,17 @@ from cellfmu.studies.life import study
 from cellfmu.studies.life.climate import Climate, read_climate
 from cellfmu.studies.life.duty import DEFAULT_DUTY, Duty, duty_of
 from cellfmu.studies.packs import Pack, open_pack
+from cellfmu.studies.profile_inputs import read_demands, with_fixed
 from cellfmu.studies.report.wording import ZERO_CELSIUS
 from cellfmu.studies.sweep.designs import Designs
 from cellfmu.studies.sweep.jobs import summary_of, summary_of_life
 from cellfmu.studies.sweep.packs import CarriedFmu, DesignedPack
 from cellfmu.studies.sweep.plan import Plan, Settings
 from cellfmu.studies.sweep.worker import Job
-from cellfmu.tables.profiles import Profile, read_profile
+from cellfmu.tables.profiles import Profile
 from vehicle_models import BUILTIN_CYCLES, PRESETS, DriveCycle, Vehicle
 
-_VARIABLES = {variable.name: variable for variable in INPUTS + PARAMETERS}
+_VARIABLES = {variable.name: variable for variable in INPUTS + PARAMETERS + PORT_INPUTS}
 _PACK_FLAGS = ("cell", "series", "parallel", "model")
 _THINNING = "layout.simulated_parallel"
 _AMBIENT = _VARIABLES["ambient_temperature"]
@@ -102,14 +103,16 @@ class Cases(ABC):
             pack = self._fmu
         else:
             design = self._design(settings)
-            pack = DesignedPack(design.cell.name, design.series, design.parallel, design)
+            pack = DesignedPack(
+                design.cell.name, design.series, design.parallel, design, model=design.model_name
+            )
             values = {**design.parameters, **values}
         return pack, ({_AMBIENT.name: ambient, "initial_temperature": ambient} if ambient else {}) | values
 
     @cached_property
     def _fmu(self) -> CarriedFmu:
         with open_pack(self._options.pack, terminal.tell) as fmu:
-            return CarriedFmu(fmu.name, fmu.series, fmu.parallel, fmu.path.read_bytes())
+            return CarriedFmu(fmu.name, fmu.series, fmu.parallel, fmu.path.read_bytes(), model=fmu.model)
 
     def _named(self, name: str, settings: Settings, builtin: tuple[str, ...] = ()) -> str | None:
         """The setting or else the flag `name`: a built-in's name, or a path from the working folder."""
@@ -168,13 +171,17 @@ class _Runs(Cases):
             raise InputError("a run needs a profile; give --profile FILE, or vary profile")
         if name not in self._profiles:
             self.files.append(flags.path(name))
-            profile = read_profile(self.files[-1], flags.hints(self._options))
+            profile = read_demands(self.files[-1], flags.hints(self._options))
             self._profiles[name] = profile_run.plan_steps(replace(profile, notes=()))
             self.notes |= dict.fromkeys(profile.notes)
-        profile, ambient = self._profiles[name], self._ambient(settings)
-        if ambient is not None:
-            profile = replace(profile, ambient=None)
-        elif profile.ambient is not None:
+        ambient = self._ambient(settings)
+        fixed = self._fixed | settings | ({} if ambient is None else {_AMBIENT.name: ambient})
+        profile = with_fixed(
+            self._profiles[name],
+            {key: _VARIABLES[key].checked(fixed[key]) for key in fixed.keys() & _VARIABLES},
+        )
+        self.notes |= dict.fromkeys(profile.notes)
+        if profile.ambient is not None:
             ambient = float(profile.ambient[0])
         return partial(
             summary_of, profile_run.run_profile, Path(name).name, profile, *self._pack(settings, ambient)
@@ -202,7 +209,11 @@ class _Lives(Cases):
         asked = study.Study(
             duty=replace(duty, climate=self._climate(settings, duty.climate)),
             every_cycle=self._options.every_cycle,
-            inputs={each.name: each.checked(given[each.name]) for each in INPUTS if each.name in given},
+            inputs={
+                each.name: each.checked(given[each.name])
+                for each in INPUTS + PORT_INPUTS
+                if each.name in given
+            },
             **{name: given[name] for name in self._LENGTHS if given[name] is not None},
         )
         return partial(summary_of_life, self._design(settings), asked)

@@ -1,6 +1,7 @@
 """Finding out before slow work whether its results can be written. Nothing is left behind."""
 
 import os
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from cellfmu.errors import InputError
@@ -34,3 +35,11 @@ def check_file(file: Path) -> None:
         raise InputError(
             f"cannot write {file}: {error.strerror}; close it if it is open, or choose another place with -o"
         ) from error
+
+
+def check_results(folder: Path, names: Iterable[str], input_files: Sequence[Path] = ()) -> None:
+    """Each of these files can be written in the folder, and none of them is an input."""
+    for file in (folder / name for name in names):
+        check_file(file)
+        if file.exists() and any(source.exists() and source.samefile(file) for source in input_files):
+            raise InputError(f"the results would replace the input {file}; choose another folder with -o")

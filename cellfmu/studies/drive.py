@@ -10,7 +10,7 @@ from vehicle_models.cosimulation import drive_battery
 from vehicle_models.cycles import schedule
 from vehicle_models.vibration import DEFAULT_ROAD_CLASS, road_vibration
 
-DRIVEN_INPUTS = (*DEMANDS, "vibration_amplitude", "vibration_frequency")
+DRIVEN_INPUTS = (*DEMANDS, "control_mode", "voltage_demand", "vibration_amplitude", "vibration_frequency")
 _STEP = 1.0  # s
 
 

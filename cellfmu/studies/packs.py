@@ -7,12 +7,13 @@ import zipfile
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from xml.etree import ElementTree
 
 from cellfmu.battery.design import PackDesign
 from cellfmu.errors import InputError
+from cellfmu.studies.report.wording import with_model
 from vehicle_models.battery import Battery
 from vehicle_models.fmu import BatteryFmu
 
@@ -22,11 +23,13 @@ class Pack(ABC):
     name: str  # the cell's, or the file's
     series: int
     parallel: int
+    model: str = field(default="dfn", kw_only=True)
 
     @property
     def label(self) -> str:
         count = self.series * self.parallel
-        return f"{self.name}, {self.series}s{self.parallel}p, {count:,} cell{'s' if count > 1 else ''}"
+        cells = f"{count:,} cell{'s' if count > 1 else ''}"
+        return with_model(f"{self.name}, {self.series}s{self.parallel}p, {cells}", self.model)
 
     @abstractmethod
     def open(self) -> AbstractContextManager[Battery]:
@@ -51,7 +54,7 @@ def open_pack(pack: PackDesign | Path, progress: Callable[[str], None]) -> Itera
 
     with tempfile.TemporaryDirectory(prefix="cellfmu-", ignore_cleanup_errors=True) as folder:
         path = build_fmu(pack, Path(folder) / "pack.fmu", platforms=[host_platform()], progress=progress)
-        yield PackFmu(pack.cell.name, pack.series, pack.parallel, path)
+        yield PackFmu(pack.cell.name, pack.series, pack.parallel, path, model=pack.model_name)
 
 
 def _inspect(path: Path) -> PackFmu:
@@ -61,7 +64,8 @@ def _inspect(path: Path) -> PackFmu:
     if not heading.get("generationTool", "").startswith("cellfmu") or not layout:
         BatteryFmu(path)  # says what is wrong with a file that is no FMU at all
         raise InputError(f"{path} is not a pack made by cellfmu; make one with 'cellfmu build'")
-    return PackFmu(path.name, int(layout[1]), int(layout[2]), path)
+    models = re.findall(r"electrochemistry \((\w+):", heading["description"]) or ["dfn"]
+    return PackFmu(path.name, int(layout[1]), int(layout[2]), path, model=models[-1])
 
 
 def _heading(path: Path) -> dict[str, str]:

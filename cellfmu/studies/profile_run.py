@@ -7,18 +7,22 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from cellfmu.battery.variables import ControlMode
+from cellfmu.battery.variables import INPUTS, PORT_INPUTS, PORTS_NEEDED, ControlMode, Status
+from cellfmu.errors import InputError
 from cellfmu.studies.outcome import Outcome, pack_summary, snapshots
 from cellfmu.studies.packs import Pack
+from cellfmu.studies.profile_inputs import usual_mode
 from cellfmu.tables.numerals import Floats
 from cellfmu.tables.profiles import Profile
 from vehicle_models.battery import is_met
+from vehicle_models.fmu import column_name
 
-DRIVEN_INPUTS = ("current", "control_mode", "power_demand", "voltage_demand")
+DRIVEN_INPUTS = ("current", "power_demand")
 
 _FINEST_STEP = 1.0  # s: the results are no finer than this, unless the profile is
 _ROWS_OF_A_LONG_RUN = 20_000
 _FIRST_COLUMNS = ("time_s", "current_A", "voltage_V", "power_W")
+_UNITS = {variable.name: variable.unit for variable in INPUTS + PORT_INPUTS}
 
 
 def plan_steps(profile: Profile) -> Profile:
@@ -41,6 +45,7 @@ def plan_steps(profile: Profile) -> Profile:
         time=np.interp(np.arange(rows[-1] + 1), rows, profile.time),
         demand=np.repeat(profile.demand, pieces),
         ambient=None if profile.ambient is None else np.repeat(profile.ambient, pieces),
+        inputs={name: np.repeat(values, pieces) for name, values in profile.inputs.items()},
         voltage=on_own_rows(profile.voltage),
         temperature=on_own_rows(profile.temperature),
     )
@@ -56,23 +61,28 @@ def run_profile(
     """Take one step for each of the profile's intervals."""
     durations = np.diff(profile.time).tolist()
     peak = len(durations) - 1 - int(np.abs(profile.demand[::-1]).argmax())
-    mode, demanded, delivered = (
-        (ControlMode.POWER, "power_demand", "power")
-        if profile.is_power
-        else (ControlMode.CURRENT, "current", "actual_current")
-    )
+    columns = {
+        **profile.inputs,
+        **({} if profile.ambient is None else {"ambient_temperature": profile.ambient}),
+    }
+    inputs = {"control_mode": float(usual_mode(profile))} | {
+        key: values[0] for key, values in columns.items()
+    }
+    changing = {key: values for key, values in columns.items() if np.ptp(values)}
+    changing[profile.demand_name] = profile.demand
     with pack.open() as battery:
-        battery.initialize({**start_values, "control_mode": int(mode)})
+        for key in sorted(columns.keys() - battery.inputs):
+            raise InputError(f"{name} has a column {key}, which this pack lacks; {PORTS_NEEDED}")
+        battery.initialize({**start_values, **{key: inputs[key] for key in inputs if key != "power_demand"}})
+        battery.set(inputs)
         outputs = battery.outputs()
         rows = np.empty((len(profile.time), len(outputs) + 2))
         rows[0] = [*outputs.values(), 0.0, False]
-        for k, (duration, demand) in enumerate(zip(durations, profile.demand.tolist(), strict=True)):
-            battery.set({demanded: demand})
-            if profile.ambient is not None:
-                battery.set({"ambient_temperature": profile.ambient[k]})
+        for k, duration in enumerate(durations):
+            battery.set(changed := {key: values[k] for key, values in changing.items()})
             battery.step(duration)
-            outputs = battery.outputs()
-            rows[k + 1] = [*outputs.values(), demand, not is_met(demand, outputs[delivered])]
+            inputs, outputs = inputs | changed, battery.outputs()
+            rows[k + 1] = [*outputs.values(), profile.demand[k], _is_limited(inputs, outputs)]
             if k == peak:
                 at_peak = battery.cells()
             if progress:
@@ -90,9 +100,20 @@ def run_profile(
     )
 
 
+def _is_limited(inputs: Mapping[str, float], outputs: Mapping[str, float]) -> bool:
+    if inputs["control_mode"] == ControlMode.VOLTAGE:  # less than the current is what is asked for
+        return bool(int(outputs["status"]) & ~Status.END_OF_LIFE)
+    if inputs["control_mode"] == ControlMode.POWER:
+        return not is_met(inputs["power_demand"], outputs["power"])
+    return not is_met(inputs["current"], outputs["actual_current"])
+
+
 def _table(rows: Floats, outputs: list[str], profile: Profile) -> pd.DataFrame:
     demand = "power_demand_W" if profile.is_power else "current_demand_A"
     table = pd.DataFrame(rows, columns=[*outputs, demand, "pack_limited"]).assign(time_s=profile.time)
+    for name, values in profile.inputs.items():
+        if name != "control_mode" or np.any(values != usual_mode(profile)):
+            table[column_name(name, _UNITS[name])] = np.append(values[0], values)
     if profile.voltage is not None:
         table["logged_voltage_V"] = profile.voltage
     table = table[[*_FIRST_COLUMNS, *(column for column in table if column not in _FIRST_COLUMNS)]]

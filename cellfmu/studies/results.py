@@ -8,22 +8,13 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from cellfmu.errors import InputError
 from cellfmu.files import atomic_path
-from cellfmu.studies.destinations import check_file
 from cellfmu.studies.outcome import Outcome
 from cellfmu.studies.run_report import run_report
 
 FORMAT = 1
-_FILES = ("results.csv", "summary.json", "report.html")
+FILES = ("results.csv", "summary.json", "report.html")
 _ROWS_AT_A_TIME = 20_000
-
-
-def check_results_folder(folder: Path, input_files: Sequence[Path]) -> None:
-    for file in (folder / name for name in _FILES):
-        check_file(file)
-        if file.exists() and any(source.exists() and source.samefile(file) for source in input_files):
-            raise InputError(f"the results would replace the input {file}; choose another folder with -o")
 
 
 def write_results(outcome: Outcome, folder: Path, notes: Sequence[str]) -> list[Path]:
@@ -32,7 +23,7 @@ def write_results(outcome: Outcome, folder: Path, notes: Sequence[str]) -> list[
     summary = {"format": FORMAT, "pack": pack, **outcome.summary}
     summary |= {"warnings": outcome.warnings(), "notes": list(notes)}
     html = run_report(outcome, notes)
-    files = [folder / name for name in _FILES]
+    files = [folder / name for name in FILES]
     with ExitStack() as stack:
         write_table(outcome.table, stack.enter_context(atomic_path(files[0])))
         stack.enter_context(atomic_path(files[1])).write_text(json.dumps(summary, indent=2) + "\n", "ascii")

@@ -36,8 +36,7 @@ def read_cell_values(
         default = "fraction" if quantity.usual_units[:1] == ("fraction",) else None
         values[quantity.name] = np.full(series * parallel, np.nan)
         values[quantity.name][cells] = table.values(quantity, default_unit=default, blanks=True)
-    used = {column.heading for column in table.columns.values()}
-    for heading in (shortened(heading) for heading in table.headings if heading and heading not in used):
+    for heading in map(shortened, table.unused_headings()):
         table.note(f"the column '{heading}' is not used; {suggestion(heading, (q.name for q in quantities))}")
     return values, tuple(table.notes)
 

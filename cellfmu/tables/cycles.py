@@ -44,6 +44,7 @@ def read_cycle(path: Path, hints: Hints = NO_HINTS) -> CycleTable:
     time = np.concatenate((time, at_rest))
     speed = np.concatenate((speed, np.zeros_like(at_rest)))
     grade = np.concatenate((grade, grade[stops], grade[starts]))
+    table.note_unused()
     order = np.argsort(time, kind="stable")
     kept = order[np.diff(time[order], append=np.inf) > 0]  # the last of the rows that share a stamp
     return CycleTable(time[kept] - time[0], speed[kept], grade[kept], tuple(table.notes))

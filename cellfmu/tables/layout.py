@@ -60,7 +60,7 @@ def find_layout(path: Path, needs: Needs, hints: Hints) -> Layout:
     if not layouts:
         raise _nothing_found(path, [rows for _, rows in openings], needs, hints)
     if len(sheets := [layout.source.sheet for layout in layouts if layout.source.sheet]) > 1:
-        raise InputError(f"{path} has such a table on the sheets {_listed(sheets)}; choose one with --sheet")
+        raise InputError(f"{path} has such a table on the sheets {listed(sheets)}; choose one with --sheet")
     return layouts[0]
 
 
@@ -112,10 +112,10 @@ def _nothing_found(path: Path, openings: list[list[Row]], needs: Needs, hints: H
         if chosen := hints.columns.get(quantity.name):
             return InputError(f"{path} has no column '{chosen}'; {suggestion(chosen, map(shortened, names))}")
         return InputError(
-            f"{path} has no {' or '.join(option.name for option in group)} column among {_listed(names)}; "
+            f"{path} has no {' or '.join(option.name for option in group)} column among {listed(names)}; "
             f"use headings such as {example}, or name it with --column {quantity.name}=HEADING"
         )
-    return InputError(f"{path} has no rows of numbers under its headings {_listed(names)}")
+    return InputError(f"{path} has no rows of numbers under its headings {listed(names)}")
 
 
 def _likely_headings(rows: list[Row]) -> list[list[str]]:
@@ -131,5 +131,5 @@ def shortened(text: str) -> str:
     return text if len(text) <= 40 else text[:37] + "..."
 
 
-def _listed(names: Sequence[str]) -> str:
+def listed(names: Sequence[str]) -> str:
     return ", ".join(f"'{shortened(name)}'" for name in names[:12]) + (", ..." if len(names) > 12 else "")

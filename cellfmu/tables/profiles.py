@@ -1,7 +1,9 @@
 """Current or power profiles and cycler logs."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -27,9 +29,18 @@ _HIGHEST_BARE_VOLTAGE = 1500.0  # a column without a unit that goes higher may b
 _COLDEST, _HOTTEST = 200.0, 400.0  # K
 
 
+class Input(NamedTuple):
+    """A further column that a profile may have, and its range in SI units."""
+
+    quantity: Quantity
+    low: float
+    high: float
+    is_whole: bool = False
+
+
 @dataclass(frozen=True)
 class Profile:
-    """`demand[k]` and `ambient[k]` hold from `time[k]` to `time[k + 1]`; readings are taken at `time`."""
+    """`demand`, `ambient` and `inputs` hold from `time[k]` to `time[k + 1]`; readings are taken at `time`."""
 
     time: Floats  # s, increasing
     demand: Floats  # A or W, discharge positive
@@ -38,11 +49,20 @@ class Profile:
     voltage: Floats | None = None  # V, NaN where there is no reading
     temperature: Floats | None = None  # K, likewise
     notes: tuple[str, ...] = ()
+    inputs: Mapping[str, Floats] = field(default_factory=dict)  # the further columns, by name
+
+    @property
+    def demand_name(self) -> str:
+        return "power_demand" if self.is_power else "current"
 
 
-def read_profile(path: Path, hints: Hints = NO_HINTS) -> Profile:
+def read_profile(path: Path, hints: Hints = NO_HINTS, inputs: Sequence[Input] = ()) -> Profile:
     """A demand for current or power. The file may be a log, whose voltage is then read too."""
-    return _profile(read_table(path, [[TIME], [CURRENT, POWER]], [VOLTAGE, AMBIENT, DIRECTION, DATE], hints))
+    # The inputs choose first, or 'voltage_demand' would pass for a reading of the voltage.
+    optional = [*(each.quantity for each in inputs), VOLTAGE, AMBIENT, DIRECTION, DATE]
+    table = read_table(path, [[TIME], [CURRENT, POWER]], optional, hints)
+    table.note_unused()
+    return _profile(table, [each for each in inputs if each.quantity in table])
 
 
 def read_log(path: Path, hints: Hints = NO_HINTS) -> Profile:
@@ -57,7 +77,7 @@ def read_log(path: Path, hints: Hints = NO_HINTS) -> Profile:
     return log
 
 
-def _profile(table: Table) -> Profile:
+def _profile(table: Table, inputs: Sequence[Input] = ()) -> Profile:
     quantity = CURRENT if CURRENT in table else POWER
     from_arbin = quantity is CURRENT and table.has_heading("datapoint") and table.has_heading("testtime")
     demand = table.values(quantity, default_unit="A" if from_arbin else None)
@@ -92,8 +112,20 @@ def _profile(table: Table) -> Profile:
         ambient=None if ambient is None else ambient[source],
         voltage=voltage,
         temperature=temperature,
+        inputs={each.quantity.name: _input(table, each)[source] for each in inputs},
         notes=tuple(table.notes),
     )
+
+
+def _input(table: Table, wanted: Input) -> Floats:
+    quantity, low, high, is_whole = wanted
+    is_kelvin = (
+        quantity.unit("kelvin") and not table[quantity].unit and table.numbers(quantity).min() >= _COLDEST
+    )
+    values = table.values(quantity, default_unit="K" if is_kelvin else None)
+    table.require(quantity, (values >= low) & (values <= high), f"is outside {low:g} to {high:g} in SI units")
+    table.require(quantity, (values == np.round(values)) | (not is_whole), "is not a whole number")
+    return -values if quantity.name == "power_demand" and table.hints.positive == "charge" else values
 
 
 def _voltage(table: Table) -> Floats | None:

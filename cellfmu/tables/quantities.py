@@ -37,6 +37,7 @@ class Quantity:
     units: Mapping[str, Unit] = field(default_factory=dict)
     usual_units: tuple[str, ...] = ()  # offered in messages
     known_by_unit: bool = False  # a column in one of its units is it, when no heading names it
+    needs_name: bool = False  # a heading that is only a unit, such as 'Volts', is not it
 
     def unit(self, text: str) -> Unit | None:
         key = squashed(text)
@@ -83,6 +84,7 @@ GRADE = Quantity(
     "grade cycgrade roadgrade slope roadslope gradient roadgradient incline steigung pente",
     FRACTION_UNITS | _units({"deg degree degrees": DEGREES_OF_SLOPE}),
     ("percent", "fraction", "deg"),
+    needs_name=True,
 )
 CURRENT = Quantity(
     "current",
@@ -126,6 +128,27 @@ AMBIENT = Quantity(
 )
 DIRECTION = Quantity("direction", "state status md mode steptype stepname command direction 工步类型 状态")
 
+_BY_SI_UNIT: dict[str, tuple[Mapping[str, Unit], tuple[str, ...]]] = {
+    "1": ({}, ()),
+    "K": (_TEMPERATURE_UNITS, AMBIENT.usual_units),
+    "V": (VOLTAGE.units, VOLTAGE.usual_units),
+    "W": (POWER.units, ("W", "kW")),
+    "m": (_units({"m": 1, "mm": 1e-3, "um": 1e-6}), ("m", "mm")),
+    "Hz": (_units({"Hz": 1, "kHz": 1e3}), ("Hz", "kHz")),
+    "kg/s": (
+        _units(
+            {"kg/s kg_per_s": 1, "g/s g_per_s": 1e-3, "kg/min kg_per_min": 1 / 60, "kg/h kg_per_h": 1 / 3600}
+        ),
+        ("kg/s", "g/s", "kg/min", "kg/h"),
+    ),
+}
+
+
+def named_quantity(name: str, si_unit: str, other_headings: str = "") -> Quantity:
+    """One whose heading is its name."""
+    return Quantity(name, f"{squashed(name)} {other_headings}", *_BY_SI_UNIT[si_unit], needs_name=True)
+
+
 _QUALIFIERS = "pack|battery|batt|bat|cell|hv|vehicle|veh|target|measured|actual|terminal|demanded|demand|load"
 _QUALIFIED = re.compile(f"^(?:{_QUALIFIERS})+")
 _TRAILING_QUALIFIER = re.compile("^(?:measured|demand|setpoint|target|actual)")
@@ -148,7 +171,7 @@ def match(quantity: Quantity, heading: str) -> Match | None:
                 unit, trailing = _TRAILING_QUALIFIER.subn("", text[len(name) :])
                 if not unit or quantity.unit(unit):
                     return Match((position, qualified + trailing), unit)
-    if len(whole) > 2 and quantity.unit(whole) not in (None, CLOCK_UNIT) and quantity is not GRADE:
+    if len(whole) > 2 and quantity.unit(whole) not in (None, CLOCK_UNIT) and not quantity.needs_name:
         return Match((len(names), 0), whole)  # 'Amps', 'mph'
     parts = _BRACKETED.fullmatch(heading)
     if parts and len(name := _QUALIFIED.sub("", squashed(parts[1]))) > 2 and name in names:

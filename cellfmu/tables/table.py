@@ -11,7 +11,7 @@ import numpy as np
 
 from cellfmu.errors import InputError, suggestion
 from cellfmu.tables.hints import Hints
-from cellfmu.tables.layout import Layout, Needs, candidates, choose, find_layout, is_value, shortened
+from cellfmu.tables.layout import Layout, Needs, candidates, choose, find_layout, is_value, listed, shortened
 from cellfmu.tables.numerals import Floats, decimal_mark, parse_numbers
 from cellfmu.tables.quantities import Quantity, Unit, match, squashed, stated_unit
 
@@ -29,6 +29,14 @@ class Column:
     heading: str
     unit: str  # as the user or the file gives it; empty if neither does
     cells: Sequence[str]
+
+    def without_unit(self, row: int) -> str:
+        """A cell may repeat the column's unit, as '85%' under 'soc (%)'."""
+        cell = self.cells[row]
+        typed = _NUMBER_AND_UNIT.fullmatch(cell[:100])
+        if typed and (unit := self.quantity.unit(typed[1])) and unit == self.quantity.unit(self.unit):
+            return cell.strip().removesuffix(typed[1])
+        return cell
 
 
 @dataclass
@@ -58,6 +66,14 @@ class Table:
     def note(self, text: str) -> None:
         self.notes.append(f"{self.path.name}: {text}")
 
+    def unused_headings(self) -> list[str]:
+        used = {column.heading for column in self.columns.values()}
+        return [heading for heading in self.headings if heading and heading not in used]
+
+    def note_unused(self) -> None:
+        if unused := self.unused_headings():
+            self.note(f"not used: the column{'s' if unused[1:] else ''} {listed(unused)}.")
+
     def has_heading(self, *names: str) -> bool:
         return any(squashed(heading) in names for heading in self.headings)
 
@@ -65,6 +81,10 @@ class Table:
         """The column as it is written. With `blanks`, a cell without a reading is NaN."""
         cells = self[quantity].cells
         values = parse_numbers(cells, self._decimal_mark)
+        if len(unread := np.flatnonzero(np.isnan(values))):
+            values[unread] = parse_numbers(
+                [self[quantity].without_unit(row) for row in unread.tolist()], self._decimal_mark
+            )
         for row in np.flatnonzero(np.isnan(values)).tolist():
             if not (blanks and squashed(cells[row]) in _NO_READING):
                 problem = "is not a number" if cells[row].strip() else "is empty"
@@ -137,6 +157,13 @@ def _positions(
 ) -> list[tuple[Quantity, int]]:
     headings = layout.headings
     found = [choose(group, headings, hints) for group in needs]
+    for quantity, columns in found:
+        guessed = [] if candidates(quantity, headings, hints) else list(columns)
+        for k in guessed:  # by its unit, as 'external_heat_W' might be the power
+            if any(other.needs_name and k in candidates(other, headings, hints) for other in optional):
+                columns.remove(k)
+        if not columns:
+            raise InputError(f"{path} has no {quantity.name} column among {listed(headings)}; add one")
     found += [(quantity, candidates(quantity, headings, hints)) for quantity in optional]
     positions: list[tuple[Quantity, int]] = []
     for quantity, columns in found:
@@ -205,7 +232,8 @@ def _column(table: Table, layout: Layout, quantity: Quantity, position: int, cel
     if not found and quantity.name not in table.hints.columns:
         table.note(f"the column '{shortened(heading)}' is taken as the {quantity.name}.")
     units = [found.unit if found else stated_unit(quantity, heading), layout.units[position]]
-    if (typed := _NUMBER_AND_UNIT.fullmatch(cells[0][:100])) and quantity.unit(typed[1]):
+    first = next((cell for cell in cells if cell.strip()), "")
+    if (typed := _NUMBER_AND_UNIT.fullmatch(first[:100])) and quantity.unit(typed[1]):
         units.append(typed[1])
         cells = [cell.strip().removesuffix(typed[1]) for cell in cells]
     known = [unit for unit in units if quantity.unit(unit)]

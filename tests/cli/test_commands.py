@@ -15,6 +15,7 @@ from cellfmu.cli import COMMANDS
 from cellfmu.fmi.platforms import host_platform
 
 ROOT = Path(__file__).parents[2]
+OWN_PAGES = {"life": "lifetime.md", "impedance": "impedance.md", "sweep": "sweeps.md"}
 
 
 def results(folder="results"):
@@ -37,9 +38,14 @@ def test_version(cellfmu):
     assert cellfmu("--version").out == f"cellfmu {version('cellfmu')}\n"
 
 
-@pytest.mark.parametrize("command", [*COMMANDS, "export ssp", "export modelica"])
+@pytest.mark.parametrize(
+    "command", [*COMMANDS, "export ssp", "export modelica", "export state-space", "sweep drive", "sweep life"]
+)
 def test_the_manual_has_every_flag(cellfmu, command):
-    manual = "".join((ROOT / "docs" / page).read_text("utf-8") for page in ("commands.md", "input-files.md"))
+    own = [OWN_PAGES[word] for word in command.split() if word in OWN_PAGES]
+    manual = "".join(
+        (ROOT / "docs" / page).read_text("utf-8") for page in ("commands.md", "input-files.md", *own)
+    )
     flags = set(re.findall(r"--[a-z][a-z-]+", cellfmu(f"{command} --help").out))
     assert flags
     assert flags <= set(re.findall(r"--[a-z][a-z-]+", manual))
@@ -106,6 +112,78 @@ def test_run_takes_the_other_inputs_from_set(cellfmu, small_fmu):
     assert "Heat to coolant" in Path("results/report.html").read_text("utf-8")
 
 
+def test_run_follows_columns_of_inputs_and_names_the_rest(cellfmu, small_fmu):
+    text = (
+        "t_s,I_A,External heat (kW),coolant flow [g/s],coolant_inlet_temperature_C,"
+        "vibration_amplitude_mm,vibration_frequency_Hz,Watts\n"
+        "0,0,0.06,0,25,0,0,1\n100,0,0,10,5,1,20,1\n900,0,0,0,5,0,0,1\n"
+    )
+    result = cellfmu("run --profile", profile(text), small_fmu)
+    table = results()[0].set_index("time_s")
+    assert "not used: the column 'Watts'" in result.err
+    assert table["temperature_mean_K"][100] > 305
+    assert table["temperature_mean_K"][900] < 290
+    assert table["heat_to_coolant_W"][100] == table["resistance_growth_vibration"][100] == 0
+    assert table["resistance_growth_vibration"][900] > 0
+    assert table["coolant_mass_flow_kg_per_s"][[100, 101]].tolist() == [0, 0.01]
+
+    result = cellfmu("run --set external_heat=0 --profile profile.csv", small_fmu)
+    assert "external_heat is not used" in result.err
+    assert results()[1]["temperature_max_K"] < 298.2
+
+
+@pytest.mark.parametrize(
+    ("flags", "text"),
+    [
+        ("--set control_mode=2 --set voltage_demand=12.3", "t_s,I_A\n0,-10\n3600,0\n"),
+        ("", "t_s,I_A,voltage_demand_V\n0,-10,12.3\n3600,0,0\n"),
+    ],
+)
+def test_run_charges_at_constant_current_and_then_voltage(cellfmu, small_fmu, flags, text):
+    cellfmu(f"run --set initial_soc=0.5 {flags} --profile", profile(text), small_fmu)
+    table, summary = results()
+    assert table["current_A"][60] == pytest.approx(-10)
+    assert -1 < table["current_A"].iloc[-1] < 0
+    assert [summary["voltage_max_V"], table["voltage_V"].iloc[-1]] == pytest.approx([12.3, 12.3], abs=2e-3)
+    assert summary["warnings"] == []
+    assert "logged_voltage_V" not in table
+
+
+def test_run_changes_mode_by_a_column(cellfmu, small_fmu):
+    text = "t_s,I_A,power_demand_W,control_mode\n0,4,0,0\n5,0,30,1\n10,0,0,0\n"
+    cellfmu("run --profile", profile(text), small_fmu)
+    table, summary = results()
+    assert [table["current_A"][5], table["power_W"][10]] == pytest.approx([4, 30], rel=1e-4)
+    assert summary["pack_limited_s"] == 0
+
+
+def test_module_heat_by_set_and_by_column(cellfmu):
+    Path("ports.toml").write_text("series = 3\nparallel = 1\n[layout]\nmodules = 3\nmodule_ports = true")
+    text = "t_s,I_A,module_heat_3_W\n0,0,-5\n60,0,0\n"
+    cellfmu("run ports.toml --model spme --set module_heat_1=5 --profile", profile(text))
+    first, second, third = results()[0].filter(like="module_temperature").iloc[-1]
+    assert first - 2 > second > third + 2
+    assert "3 cells, spme model" in Path("results/report.html").read_text("utf-8")
+
+
+@pytest.mark.parametrize(
+    ("flags", "text", "message"),
+    [
+        ("", "t_s,I_A,module_heat_1_W\n0,0,5\n9,0,0", "module_ports"),
+        ("", "t_s,external_heat_W\n0,5\n9,0", "no power column"),
+        ("", "t_s,I_A,coolant_flow\n0,0,5\n9,0,0", "--unit coolant_mass_flow=kg/s"),
+        ("", "t_s,I_A,coolant_flow_g_per_s\n0,0,5\n9,0,-1", "line 3"),
+        ("", "t_s,I_A,control_mode\n0,0,0.5\n9,0,0", "whole number"),
+        ("--set control_mode=2", "t_s,I_A\n0,1\n9,0", "needs voltage_demand"),
+        ("--set voltage_demand=12", "t_s,P_W\n0,1\n9,0", "needs current"),
+    ],
+)
+def test_run_refuses_inputs_that_it_cannot_follow(cellfmu, small_fmu, flags, text, message):
+    result = cellfmu(f"run {flags} --profile", profile(text), small_fmu)
+    assert result.status == 1
+    assert message in result.err.splitlines()[-1]
+
+
 def test_run_says_when_the_pack_is_empty(cellfmu):
     result = cellfmu(
         "run --series 1 --parallel 1 --set initial_soc=0.05 --profile", profile("t_s,I_A\n0,5\n600,5\n")
@@ -163,6 +241,7 @@ def test_cells(cellfmu):
     assert "lg_m50" in cellfmu("cells").out
     assert cellfmu("cells lg_m50 --export cell.json").status == 0
     assert "particle_radius" in cellfmu("cells cell.json").out
+    assert not re.search(r"(expression|function|points) in(  |,| *$)", cellfmu("cells cell.json").out, re.M)
     assert "own file" in cellfmu("cells cell.json --export cell.json").err
 
 

@@ -51,6 +51,7 @@ MISTAKES = {
     "run --profile bare.csv": "no current or power column",
     "run --profile results.csv -o .": "would replace the input",
     "build foreign.fmu": "an FMU already",
+    "drive --set module_heat_1=5": "module_ports",
     "build --set current=1": "is an input",
     "build -o typo.toml/pack.fmu": "is a file",
     "export": "FORMAT",

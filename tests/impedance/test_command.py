@@ -35,6 +35,19 @@ def test_a_pack_file_gives_the_cell_and_its_state(tmp_path, capsys):
     np.testing.assert_allclose(with_contact - plain, 0.01, rtol=1e-6)
 
 
+@pytest.mark.parametrize(("model", "linearised"), [("spm", "spm"), ("spm_parabolic", "spm"), ("rom", "dfn")])
+def test_the_model_of_a_pack_file_or_of_the_flag(tmp_path, capsys, model, linearised):
+    (tmp_path / "pack.toml").write_text(f'cell = "chen2020"\nmodel = "{model}"')
+    frequency, z = spectrum_of(tmp_path, tmp_path / "pack.toml", "--per-decade", 1)
+    out, err = capsys.readouterr()
+    assert ("approximates" in err) == (model != linearised)
+    assert ("spm model" in out) == (linearised == "spm")
+    expected = impedance(Battery("chen2020", model=linearised, initial_soc=0.5), frequency)
+    np.testing.assert_allclose(z, expected, rtol=1e-8)
+    _, by_flag = spectrum_of(tmp_path, "--cell", "chen2020", "--model", linearised, "--per-decade", 1)
+    np.testing.assert_allclose(by_flag, z)
+
+
 def test_one_frequency_of_a_single_particle_file(tmp_path, shared_data):
     file = shared_data / "bpx" / "nmc_pouch_cell_BPX_SPM.json"
     frequency, z = spectrum_of(tmp_path, "--cell", file, "--frequencies", 1e6, 1e6)
@@ -49,6 +62,7 @@ def test_one_frequency_of_a_single_particle_file(tmp_path, shared_data):
         ("--soh nan", "from 0.5 to 1"),
         ("--temperature-c 298", "Celsius"),
         ("--frequencies 0 10", "from 1e-06"),
+        ("--model rom", "give dfn or spm"),
         ("--per-decade 0", "from 1 to 100"),
         ("pack.fmu", "give the pack's TOML file"),
     ],

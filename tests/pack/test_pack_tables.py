@@ -52,6 +52,7 @@ def test_a_table_and_faults_set_cells_apart(design):
         ("[cooling]\nchannels = 'serpentin'", "did you mean 'serpentine'"),
         ("[cooling]\nhydraulic_diameter = 4", "to 0.2 m"),
         ("[cooling]\nwetted_area = nan", "wetted_area"),
+        ("[cooling]\nwetted_area = 8", "area of one cell"),
         ("[fault]\ncell = 1", "double brackets"),
         ("[[fault]]\ncell = 13\nopen = true", "number 1: cell = 13.*1 to 12"),
         ("[[fault]]\nseries = 1\nopen = true", "name its cell"),
@@ -84,3 +85,13 @@ def test_module_ports_are_ports_of_the_fmu(design, tmp_path):
     expected = [battery.module_temperature_1, battery.module_temperature_2, battery.cell_temperature[11]]
     assert [last[name] for name in names] == pytest.approx(expected, abs=1e-9)
     assert expected[1] > expected[0] + 3
+
+
+@pytest.mark.parametrize("socs", [("85%", "40%"), ("85", "40 %"), ("85 %", "40"), ("85.0", "40.0%")])
+def test_a_percent_sign_may_repeat_the_heading(tmp_path, socs):
+    (tmp_path / "cells.csv").write_text(
+        "cell,initial_soc (%),aging_factor\n3,,2\n1,{},1\n2,{},1".format(*socs)
+    )
+    (tmp_path / "pack.toml").write_text('series = 3\ncell_table = "cells.csv"')
+    values = load_design(tmp_path / "pack.toml").cell_values
+    assert [values[k].initial_soc for k in range(3)] == pytest.approx([0.85, 0.4, None])

@@ -12,7 +12,7 @@ from cellfmu.battery.design import PackDesign
 from cellfmu.battery.state_file import save_state
 from cellfmu.errors import InputError
 from cellfmu.files import atomic_path
-from cellfmu.studies.destinations import check_file
+from cellfmu.studies.destinations import check_results
 from cellfmu.studies.life import unfinished
 from cellfmu.studies.life.climate import read_climate
 from cellfmu.studies.life.duty import DEFAULT_DUTY, Duty, duty_of, read_duty
@@ -20,6 +20,7 @@ from cellfmu.studies.life.outcome import Life, life_of
 from cellfmu.studies.life.report import life_report
 from cellfmu.studies.life.run import LifeRun
 from cellfmu.studies.life.study import Study
+from cellfmu.studies.report.wording import with_model
 from cellfmu.studies.results import write_table
 
 FORMAT = 1
@@ -86,7 +87,7 @@ def chosen_duty(
 
 def start_or_resume(design: PackDesign, study: Study, folder: Path) -> tuple[LifeRun, str]:
     """A new run and its identity; or, if the same one was interrupted in `folder`, that one."""
-    check_folder(folder)
+    check_results(folder, (*FILES, UNFINISHED))
     run = LifeRun.start(design, study)
     name = unfinished.identity(run)
     if not (path := folder / UNFINISHED).exists():
@@ -95,11 +96,6 @@ def start_or_resume(design: PackDesign, study: Study, folder: Path) -> tuple[Lif
     if other != name:
         raise InputError(f"{path} is another run, unfinished; --resume it, delete it, or choose another -o")
     return run, name
-
-
-def check_folder(folder: Path) -> None:
-    for name in (*FILES, UNFINISHED):
-        check_file(folder / name)
 
 
 def finish_into(folder: Path, run: LifeRun, name: str, progress: OnProgress) -> Life:
@@ -118,4 +114,6 @@ def finish_into(folder: Path, run: LifeRun, name: str, progress: OnProgress) -> 
 
 def headings(run: LifeRun) -> tuple[str, str]:
     design = run.design
-    return f"Lifetime: {run.study.duty.name}", f"{design.cell.name}, {design.series}s{design.parallel}p"
+    return f"Lifetime: {run.study.duty.name}", with_model(
+        f"{design.cell.name}, {design.series}s{design.parallel}p", design.model_name
+    )

@@ -29,3 +29,8 @@ def time_unit(span: float) -> tuple[str, float]:
 def duration(seconds: float) -> str:
     name, length = time_unit(seconds)
     return f"{seconds / length:.4g} {name}"
+
+
+def with_model(subject: str, model: str) -> str:
+    """A heading names the model unless it is the full one."""
+    return subject if model == "dfn" else f"{subject}, {model} model"

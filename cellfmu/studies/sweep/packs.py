@@ -3,12 +3,12 @@
 import tempfile
 from collections.abc import Iterator, Mapping
 from contextlib import AbstractContextManager, contextmanager, nullcontext
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
 from cellfmu.battery.battery import Battery
 from cellfmu.battery.design import PackDesign
-from cellfmu.battery.variables import INPUTS, OUTPUTS, PARAMETERS
+from cellfmu.battery.variables import PARAMETERS
 from cellfmu.studies.packs import Pack
 from vehicle_models.fmu import BatteryFmu, column_name
 
@@ -17,18 +17,19 @@ class _Kernel:
     """The FMU's kernel behind the FMU's calls, which saves linking a library for each case."""
 
     def __init__(self, design: PackDesign) -> None:
-        self.inputs = tuple(variable.name for variable in INPUTS)
+        self.inputs = design.inputs
         self.parameters = tuple(variable.name for variable in PARAMETERS)
-        self.columns = {variable.name: column_name(variable.name, variable.unit) for variable in OUTPUTS}
+        self.columns = {
+            each.name: column_name(each.name, each.unit)
+            for each in design.variables
+            if each.causality == "output"
+        }
         self.messages: list[tuple[float, str]] = []
         self._design = design
         self._changed: dict[str, float] = {}
 
     def initialize(self, start_values: Mapping[str, float]) -> None:
-        inputs = dict(start_values)
-        parameters = {name: inputs.pop(name) for name in self.parameters if name in inputs}
-        design = replace(self._design, parameters={**self._design.parameters, **parameters})
-        self._battery = Battery.from_design(design, **inputs)
+        self._battery = Battery.from_design(self._design, **start_values)
 
     def set(self, values: Mapping[str, float]) -> None:
         self._changed.update(values)

@@ -10,7 +10,6 @@ from dask.system import CPU_COUNT
 from cellfmu.errors import InputError
 from cellfmu.files import atomic_path
 from cellfmu.native.library import host_library
-from cellfmu.studies.destinations import check_file
 from cellfmu.studies.sweep import journal
 from cellfmu.studies.sweep.cluster import check_address, local_client, remote_client
 from cellfmu.studies.sweep.dispatch import dispatch
@@ -61,13 +60,6 @@ def prepare(
     if not jobs:
         raise InputError(refused[0].error)
     return Sweep(title, names, cases, jobs, refused)
-
-
-def check_folder(folder: Path, input_files: Sequence[Path]) -> None:
-    for file in (folder / name for name in (*FILES, journal.FILE)):
-        check_file(file)
-        if file.exists() and any(source.exists() and source.samefile(file) for source in input_files):
-            raise InputError(f"the results would replace the input {file}; choose another folder with -o")
 
 
 def run_sweep(
