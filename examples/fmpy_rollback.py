@@ -1,4 +1,4 @@
-"""Find the fastest one-minute charge that plates no lithium, by trial and rollback.
+"""Find the fastest one-minute charge at -10 °C that plates no lithium, by trial and rollback.
 
 Usage: python fmpy_rollback.py PACK.fmu
 """
@@ -14,6 +14,7 @@ with TemporaryDirectory() as folder:
     reference = {variable.name: variable.valueReference for variable in description.modelVariables}
     pack = fmpy.instantiate_fmu(folder, description)
     pack.setReal([reference["initial_soc"]], [0.5])
+    pack.setReal([reference["initial_temperature"], reference["ambient_temperature"]], [263.15, 263.15])
     pack.setupExperiment(startTime=0.0)
     pack.enterInitializationMode()
     pack.exitInitializationMode()

@@ -65,7 +65,7 @@ def test_a_case_is_the_run_of_a_built_fmu(sweep_here):
 
 def test_a_case_is_the_life_with_its_settings_and_an_aged_pack_can_be_swept(sweep_here):
     Path("duty.toml").write_text("steps = ['Discharge at 1C for 10 minutes', 'Charge at 1C for 10 minutes']")
-    flags = "one.toml --duty duty.toml --cycles 4 --checkups 1 --set initial_soc=0.5"
+    flags = "one.toml --cell chen2020 --duty duty.toml --cycles 4 --checkups 1 --set initial_soc=0.5"
     table = sweep_here(f"life {flags} --grid climate=cold,hot --grid aging_factor=1000")
     assert table.filter(like="lithium_loss_").sum(axis=1).tolist() == pytest.approx(
         table["lithium_loss"], 0.01
