@@ -51,9 +51,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="X",
         help="of all logs, in Celsius (default: a log's ambient, else its first temperature, else 25)",
     )
-    parser.add_argument(
-        "-o", "--output", type=flags.path, default="fit", metavar="DIR", help="(default: fit)"
-    )
+    flags.add_output(parser, "fit")
     flags.add_table(parser, signed=True)
 
 

@@ -14,7 +14,7 @@ REACHABLE = [
     *("zhao capacity", "zhao warmth", "zhao separator", "zhao consequences", "zhao hot film", "zhao soc"),
     *("zhao calibrated fade", "liu 9 nm", "liu charge", "liu separator", "liu diffusivity"),
     *("liu rate constant", "liu warm", "liu heat", "liu cooling", "kamal rest", "kamal negative flux"),
-    *("kamal peukert", "kamal film", "kamal vibration"),
+    *("kamal peukert", "kamal film", "kamal vibration", "zhao reduced"),
 ]
 INCONSISTENT = [
     *(
@@ -59,7 +59,7 @@ def test_a_contradiction_is_shown_and_explained(findings, key):
     ("key", "expected"),
     [
         ("zhao separator", [0.035]),
-        ("zhao cold fade", [0.023 / ZHAO_LITHIUM, 0.053 / ZHAO_LITHIUM, 0.026]),
+        ("zhao cold fade", [0.023 / ZHAO_LITHIUM, 0.053 / ZHAO_LITHIUM]),
         ("liu 9 nm", [9.0, 18.0, 450]),
         ("liu charge", [1.45, 0.27]),
         ("liu plateau", [11.2]),
@@ -69,12 +69,19 @@ def test_a_contradiction_is_shown_and_explained(findings, key):
         ("liu warm", [0.95]),
         ("liu rate", [0.51]),
         ("liu heat", [0.06, 0.234, 0.92, 0.246]),
-        ("liu capacity", [0.006, 0.036]),
         ("kamal peukert", [0.964, 0.90]),
     ],
 )
 def test_the_figures_are_those_of_a_separate_solver(findings, key, expected):
     assert list(findings[key].values[: len(expected)]) == pytest.approx(expected, rel=0.05)
+
+
+def test_small_differences_of_capacity_are_near_those_of_a_separate_solver(findings):
+    """Liu's first is known to one digit. Zhao's moves by 7 % if each charge ends up to three minutes late."""
+    film, recharge = findings["liu capacity"].values[:2]
+    assert film == pytest.approx(0.006, abs=0.0005)
+    assert recharge == pytest.approx(0.036, rel=0.05)
+    assert findings["zhao cold fade"].values[2] == pytest.approx(0.026, rel=0.08)
 
 
 def test_the_films_after_hundreds_of_cycles_are_those_of_a_separate_solver(findings):

@@ -107,7 +107,7 @@ LIU2014 = BuiltinCell(
         "It is one bare sandwich of 24 cm², which cools far better than a real cell. It drives no vehicle.",
         "The film's rate constant and diffusivity are fitted to the first seven cycles, so they predict no "
         "life. The printed pair grows 450 nm in the first discharge.",
-        "One nanometre of film holds only 0.036 % of the capacity. The 3.6 % that the first recharge at "
+        "One nanometre of film holds only 0.036 % of the capacity. The 3.5 % that the first recharge at "
         "constant current falls short is not aging.",
         "The activation energy of 200 kJ/mol makes the film's reaction 160 times faster at 45 °C.",
     ),

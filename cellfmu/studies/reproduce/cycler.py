@@ -1,4 +1,4 @@
-"""A laboratory cycler for one cell."""
+"""The papers' laboratory tests on one cell, as protocols."""
 
 import copy
 from dataclasses import dataclass, replace
@@ -7,13 +7,11 @@ from typing import Any
 import numpy as np
 
 from cellfmu.battery.battery import Battery
-from cellfmu.battery.variables import Status
 from cellfmu.cell.curves import Array
 from cellfmu.cell.parameters import Cell
+from cellfmu.studies.life.protocol import run_protocol
 from cellfmu.studies.report.wording import ZERO_CELSIUS
 
-_AT_A_LIMIT = Status.LOW_VOLTAGE | Status.HIGH_VOLTAGE | Status.PHYSICAL_LIMIT
-_REFINEMENT = 8  # twice over, the steps towards the voltage limit get this much shorter
 _FIRST_READING = 0.1  # s
 
 
@@ -67,31 +65,24 @@ class Cycler:
 
     def sweep(self, rate: float, points: int = 60) -> Sweep:
         """`points` readings would cover the nominal capacity."""
-        start, stride = self.battery.time, 3600 / abs(rate) / points
-        rows = [self._reading()]
+        rows = [_reading(self.battery)]
         self.hold(rate, _FIRST_READING)
-        rows.append(self._reading())
-        for seconds in (stride / _REFINEMENT**k for k in range(3)):
-            scout = self.branch()
-            for _ in range(scout._steps_to_limit(rate, seconds)):
-                self.hold(rate, seconds)
-                rows.append(self._reading())
+        rows.append(_reading(self.battery))
+        period = 3600 / abs(rate) / points
+        run_protocol(
+            self.battery,
+            self._to_limit(rate),
+            period=period,
+            observer=lambda battery: rows.append(_reading(battery)),
+        )
         time, voltage, temperature, film = np.transpose(rows)
-        voltage[-1] = scout.battery.voltage  # an emptying surface drops it to the limit within the last step
-        charge = (time - start) * abs(rate) * self.cell.nominal_capacity_ah / 3600
+        charge = (time - time[0]) * abs(rate) * self.cell.nominal_capacity_ah / 3600
         return Sweep(time, charge, voltage, temperature, film)
 
-    def _steps_to_limit(self, rate: float, seconds: float) -> int:
-        steps = 0
-        self.hold(rate, seconds)
-        while not self.battery.status & _AT_A_LIMIT:
-            self.hold(rate, seconds)
-            steps += 1
-        return steps
-
-    def _reading(self) -> tuple[float, float, float, float]:
-        battery = self.battery
-        return battery.time, battery.voltage, battery.temperature_mean, battery.sei_thickness
+    def _to_limit(self, rate: float) -> str:
+        if rate > 0:
+            return f"Discharge at {rate}C until {self.battery.lower_voltage_limit} V"
+        return f"Charge at {-rate}C until {self.battery.upper_voltage_limit} V"
 
     def pulse_resistance(self) -> float:
         """From rest, over 10 s at 1C. This cell is left as it is."""
@@ -99,19 +90,15 @@ class Cycler:
         pulsed.hold(1.0, 10.0)
         return float(self.battery.voltage - pulsed.battery.voltage) / self.cell.nominal_capacity_ah
 
-    def run_to_limit(self, rate: float, least_rate: float | None = None) -> None:
-        """Protection holds the voltage at its limit, until the current has fallen to `least_rate`."""
-        least = (least_rate or 0.999 * abs(rate)) * self.cell.nominal_capacity_ah
-        while True:
-            self.hold(rate, 180.0 if least_rate else 36.0 / abs(rate))
-            if abs(self.battery.actual_current) < least:
-                return
-
     def cycle(self, count: int) -> None:
         """Discharge at 1C; charge at 0.5C, and then at constant voltage down to C/20."""
-        for _ in range(count):
-            self.run_to_limit(1.0)
-            self.run_to_limit(-0.5, least_rate=0.05)
+        hold = f"Hold at {self.battery.upper_voltage_limit} V until C/20"
+        if count:
+            run_protocol(self.battery, [self._to_limit(1.0), self._to_limit(-0.5), hold], count)
+
+
+def _reading(battery: Battery) -> tuple[float, float, float, float]:
+    return battery.time, battery.voltage, battery.temperature_mean, battery.sei_thickness
 
 
 def film_profile(battery: Battery) -> tuple[Array, Array]:

@@ -57,7 +57,14 @@ def _live(cell: Cell, celsius: float) -> _Life:
 def simulate() -> Paper:
     lives = {celsius: _live(_ACCELERATED, celsius) for celsius in (0, 25, 40)}
     printed, fading = _live(CELL, 25), _live(_FADING, 25)
-    results = [*_fresh(), *_inside(lives[25]), *_by_temperature(lives), *_stored(), *_fade(printed, fading)]
+    results = [
+        *_fresh(),
+        *_reduced(),
+        *_inside(lives[25]),
+        *_by_temperature(lives),
+        *_stored(),
+        *_fade(printed, fading),
+    ]
     return Paper.of(
         results,
         name="Zhao 2018",
@@ -69,8 +76,24 @@ def simulate() -> Paper:
         left_out=(
             "The capacity error below 5 %: the measurements are only plotted.",
             "That the charge rate has no clear effect: the paper takes that from another.",
-            "The reduced model's speed, which depends on the implementation.",
+            "That the reduced model is at least 10 times faster, which depends on the implementation.",
         ),
+    )
+
+
+def _reduced() -> Iterator[Finding | Chart]:
+    full, reduced = (Cycler(CELL, model=model).sweep(1.0) for model in ("dfn", "rom"))
+    charge = np.linspace(0, min(full.capacity, reduced.capacity), 200)
+    gap = np.interp(charge, reduced.charge, reduced.voltage) - np.interp(charge, full.charge, full.voltage)
+    error, capacity = float(np.sqrt(np.mean(gap**2))), abs(reduced.capacity / full.capacity - 1)
+    yield Finding(
+        key="zhao reduced",
+        place="§2.1",
+        stated="The reduced model is about as accurate as the full one",
+        wording="They differ by {:.1f} mV RMS and by {:.2%} of the capacity in a 1C discharge",
+        values=[1e3 * error, capacity],
+        agrees=error < 0.01 and capacity < 0.01,
+        remark="The paper gives no figure; within 10 mV and 1 % is taken as agreement.",
     )
 
 
