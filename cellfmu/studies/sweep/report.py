@@ -15,6 +15,7 @@ from cellfmu.studies.sweep.table import Table
 from cellfmu.studies.sweep.values import as_text
 
 _MOST_PANELS, _MOST_ROWS, _MOST_FAILURES, _MOST_LEVELS = 5, 100, 5, 12
+_NOISE = 1e-7  # relative; a figure that varies less, as a voltage held at its limit, is not drawn
 _MOST_VECTOR_POINTS = 200  # more are drawn as an image, whose size does not grow
 
 
@@ -74,7 +75,7 @@ def sweep_report(title: str, table: Table, notes: Sequence[str]) -> str:
     pictures = [
         page.picture(figure.label, _panels(table, varied[:_MOST_PANELS], values, figure.unit))
         for figure, values in chief.items()
-        if varied and np.nanmax(values) > np.nanmin(values)
+        if varied and np.nanmax(values) - np.nanmin(values) > _NOISE * np.nanmax(abs(values))
     ]
     legend = "A point is a case. Where cases share a value of the setting, an orange mark is their mean."
     if len(varied) > _MOST_PANELS:
