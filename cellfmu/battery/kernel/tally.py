@@ -15,7 +15,7 @@ _SHORT_STEP = 20.0  # s; in a longer one, a cell's resistance is mostly the slop
 
 # What one step may change by
 _VOLTAGE_BEND = 1e-3  # V off the last step's trend
-_SOC_CHANGE = 0.02
+_SOC_CHANGE = 0.04
 
 
 @kernel

@@ -36,6 +36,7 @@ class CellState(Record):
     fresh_capacity: Lanes
     fresh_lithium: Lanes
     lost_at_start: Lanes  # lithium that no mechanism accounts for
+    balanced_lithium: Lanes  # for which the two ends were last found
     empty: WindowEnd
     full: WindowEnd
     volumes: Annotated[Row[Volume], 0]

@@ -10,6 +10,8 @@ from cellfmu.cell.physics.constants import CellModel, Electrode
 from cellfmu.cell.physics.work import Cell
 from numba_lanes import Lanes, all_lanes, as_lanes, clamp, kernel, look_up, maximum, select
 
+_UNNOTICED_LOSS = 1e-7  # of the lithium; the ends are found again only after more than this
+
 
 class Inventory(NamedTuple):
     """C per m² of plate."""
@@ -128,7 +130,9 @@ def advance_window(cell: Cell, inventory: Inventory, negative_lithium: Lanes) ->
         old.fresh_lithium,
         old.lost_at_start,
     )
-    if cell.model.ages:
+    new.balanced_lithium = old.balanced_lithium
+    if not all_lanes(abs(inventory.lithium - old.balanced_lithium) < _UNNOTICED_LOSS * old.fresh_lithium):
         _rebalance(cell, inventory)
+        new.balanced_lithium = inventory.lithium
     _set_capacity(cell, inventory)
     new.charge = negative_lithium - inventory.negative_capacity * new.empty.stoichiometry
