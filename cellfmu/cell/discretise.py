@@ -23,8 +23,8 @@ from numba_lanes import WIDTH, size_of, view
 @dataclass(frozen=True)
 class Mesh:
     negative: int = 8
-    separator: int = 2
-    positive: int = 8
+    separator: int = 1
+    positive: int = 7
     shells: int = 16  # where diffusivity depends on stoichiometry
 
 

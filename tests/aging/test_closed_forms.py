@@ -108,10 +108,11 @@ def test_dissolution_slows_diffusion_in_what_is_left():
     """Under a steady current the surface lies R²/15D × the mean's rate from the mean."""
     cell = with_only("liu2014", dissolution={})
     battery = shelved(cell, 10)
-    before = np.nanmean(battery.inside().mean_stoichiometry[-8:])
+    positive = battery.inside().layer == "positive"
+    before = battery.inside().mean_stoichiometry[positive].mean()
     battery.step(3000.0, current=0.004)
     inside, share = battery.inside(), battery.material_loss_positive
-    mean, surface = inside.mean_stoichiometry[-8:].mean(), inside.surface_stoichiometry[-8:].mean()
+    mean, surface = inside.mean_stoichiometry[positive].mean(), inside.surface_stoichiometry[positive].mean()
     diffusivity = 8e-6**2 / 15 * (mean - before) / 3000 / (surface - mean)
     assert diffusivity / 1e-13 == pytest.approx(1 - share**0.12, rel=2e-3)
 

@@ -69,8 +69,17 @@ def test_in_short_steps_the_voltage_follows_a_jump_of_current_at_once():
     gathered, resolved = (Battery("chen2020", initial_soc=0.6, min_step=shortest) for shortest in (0.1, 0))
     rest = gathered.voltage
     for each in (gathered, resolved):
+        each.step(1e-3, current=-10)  # uses up the one jump that is solved at once
         each.step(0.05, current=10)
     assert rest - gathered.voltage == pytest.approx(rest - resolved.voltage, rel=0.1)
+
+
+def test_a_jump_from_the_steep_end_of_the_voltage_curve_is_not_extrapolated(shared_data):
+    cell = shared_data / "bpx" / "lfp_18650_cell_BPX.json"
+    gathered, resolved = (Battery(cell, initial_soc=1, min_step=shortest) for shortest in (0.1, 0))
+    for each in (gathered, resolved):
+        each.step(0.002, current=4)
+    assert gathered.voltage == pytest.approx(resolved.voltage, abs=1e-3)
 
 
 @pytest.mark.parametrize("duplicate", [copy.deepcopy, lambda battery: pickle.loads(pickle.dumps(battery))])

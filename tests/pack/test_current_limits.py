@@ -43,8 +43,9 @@ def at(kelvin):
     ],
     ids=str,
 )
-def test_the_limits_are_true_throughout_a_drive(values):
-    battery, random = Battery("chen2020", series=12, parallel=3, **values), np.random.default_rng(1)
+@pytest.mark.parametrize("cell", ["chen2020", "lg_m50"])
+def test_the_limits_are_true_throughout_a_drive(cell, values):
+    battery, random = Battery(cell, series=12, parallel=3, **values), np.random.default_rng(1)
     for _ in range(8):
         assert_true_to_five_percent(battery)
         current = random.normal(4, 12)
@@ -62,9 +63,10 @@ def test_the_limits_are_true_after_a_long_step_and_after_short_ones():
 
 
 @pytest.mark.parametrize("current", [6, -3])
-def test_the_limits_are_true_in_an_aged_pack(current):
-    battery = Battery("chen2020", series=12, parallel=3, aging_factor=60, aging_spread=0.5)
-    battery.step(1e8)
+@pytest.mark.parametrize(("cell", "storage"), [("chen2020", 1e8), ("lg_m50", 1e7)])
+def test_the_limits_are_true_in_an_aged_pack(cell, storage, current):
+    battery = Battery(cell, series=12, parallel=3, aging_factor=60, aging_spread=0.5)
+    battery.step(storage)
     assert battery.soh < 0.9
     for _ in range(4):
         assert_true_to_five_percent(battery)

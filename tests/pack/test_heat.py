@@ -25,11 +25,12 @@ def test_energy_closes(channels, coolant, layout, step):
     cooling = {"channels": channels, "coolant": coolant}
     battery = pack(5, 3, thermal=SLAB, layout=layout, cooling=cooling, emissivity=0.8, busbar_resistance=1e-3)
     made, balance = 0.0, 0.0
+    scale = 0.03 if step < battery.min_step else 1  # a large jump would shift the gathered spans
     for current, flow, heater in ((20, 0.002, 0), (-10, 0, 30), (25, 0.5, -10)):
         for _ in range(1 if step > 1 else 200):
             battery.step(
                 step,
-                current=current,
+                current=scale * current,
                 coolant_mass_flow=flow,
                 external_heat=heater,
                 coolant_inlet_temperature=290,

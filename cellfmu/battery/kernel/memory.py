@@ -129,6 +129,7 @@ class Clock(Record):
     direction: float
     limit: int  # that held in it
     advanced: float  # the time that `Batch.carried` covers
+    since_jump: float  # since a short step was last solved on its own
     gathered: float  # the time by which the cells lag the host
     gathered_charge: float
     gathered_vibration: float

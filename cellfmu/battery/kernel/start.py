@@ -36,7 +36,7 @@ def initialize(constants: Row[float], state: Row[float], scratch: Row[float]) ->
         state[index] = 0.0
     _draw_variation(battery)
     _start_cells(battery)
-    battery.clock.next_duration = BASE_STEP
+    battery.clock.next_duration, battery.clock.since_jump = BASE_STEP, variables.min_step
     variables.status = 0
     clear_means(variables)
     _observe(battery)

@@ -18,6 +18,7 @@ from cellfmu.battery.kernel.outputs import END_OF_LIFE, respond, write_terminals
 from numba_lanes import Row, kernel
 
 _ROUNDING = 1 - 1e-6  # hosts send 0.1 as 0.09999999999999998
+_LARGE_JUMP = 0.05  # V in a cell
 _SHORTEST_SPAN = 1e-9  # s; less is always gathered
 
 
@@ -26,7 +27,8 @@ def step(constants: Row[float], state: Row[float], scratch: Row[float], duration
     variables, clock = battery.variables, battery.clock
     battery.crew.threads = variables.threads
     enough = max(variables.min_step * _ROUNDING, _SHORTEST_SPAN)
-    if duration >= enough:
+    clock.since_jump += duration
+    if duration >= enough or (duration >= _SHORTEST_SPAN and _takes_jump(battery, enough)):
         lag = clock.gathered
         if lag >= _SHORTEST_SPAN:
             _advance_gathered(battery)
@@ -49,6 +51,22 @@ def step(constants: Row[float], state: Row[float], scratch: Row[float], duration
     write_terminals(battery, current)
     variables.actual_current, variables.power = current, current * variables.voltage
     variables.status = (variables.status & END_OF_LIFE) | (limit & STATUS_BITS)
+
+
+@kernel
+def _takes_jump(battery: Battery, enough: float) -> bool:
+    """Whether to solve a short step after all: a large jump leaves the operating point far behind.
+
+    At most once in `min_step`, so that a chopped current at most doubles the cost.
+    """
+    point, clock = battery.point, battery.clock
+    if clock.since_jump < enough:
+        return False
+    change = abs(_current_at_once(battery)[0] - point.current)
+    if change * point.resistance < _LARGE_JUMP * battery.constants.series:
+        return False
+    clock.since_jump = 0.0
+    return True
 
 
 @kernel

@@ -36,10 +36,10 @@ def linearise_reaction(cell: Cell, material: Material, reaction: Reaction, conce
     bounded = clamp(surface, EDGE, 1.0 - EDGE)
     room = bounded * (1.0 - bounded)
     exchange_squared = concentration * room  # (2 i₀)², in the unit that makes this so
-    scale = reaction.inverse_exchange
+    scale, scale_slope = reaction.inverse_exchange, as_lanes(0.0)
     if material.inverse_rate_factor >= 0:
-        inverse_factor, _ = look_up(tables[material.inverse_rate_factor], bounded)
-        scale *= inverse_factor
+        inverse_factor, inverse_slope = look_up(tables[material.inverse_rate_factor], bounded)
+        scale, scale_slope = scale * inverse_factor, scale * inverse_slope
     is_linear = cell.model.has_linear_kinetics
     scaled = as_lanes(0.0) if is_linear else abs(current) * scale
     knee = sqrt(scaled * scaled + exchange_squared)
@@ -55,7 +55,8 @@ def linearise_reaction(cell: Cell, material: Material, reaction: Reaction, conce
     # ∂η/∂ln(c θ (1 − θ)). Of the slopes in θ, only those that steady the iteration are kept.
     exchange_slope = -cell.thermal_voltage * current * inverse_knee
     room_slope = select(room > surface * (1.0 - surface), 0.0, (1.0 - 2.0 * bounded) * inverse_room)
-    surface_slope = minimum(ocp_slope, 0.0) + minimum(exchange_slope * room_slope, 0.0)
+    rate_slope = 2.0 * cell.thermal_voltage * current * scale_slope * (inverse * exchange_squared)
+    surface_slope = minimum(ocp_slope, 0.0) + minimum(exchange_slope * room_slope + rate_slope, 0.0)
     reaction.potential = ocp + select(current < 0.0, -overpotential, overpotential)
     reaction.resistance = 2.0 * cell.thermal_voltage * inverse_knee + surface_slope * reaction.surface_gain
     if material.half_gap >= 0:
