@@ -11,7 +11,7 @@ from benchmarks.harness import Row
 from cellfmu.errors import InputError
 from cellfmu.files import atomic_path
 from cellfmu.native.kernel import BATTERY_KERNEL
-from cellfmu.native.library import _best_instruction_set
+from cellfmu.native.library import best_instruction_set
 
 BEGIN, END = "<!-- benchmarks -->", "<!-- end -->"
 _PACKAGES = ("cellfmu", "numba", "FMPy", "PyBaMM", "thevenin")
@@ -37,7 +37,7 @@ def _version(package: str) -> str:
 
 
 def markdown(rows: list[Row]) -> str:
-    kernel = _best_instruction_set(BATTERY_KERNEL).name
+    kernel = best_instruction_set(BATTERY_KERNEL).name
     only = " (the only one built: `CELLFMU_ISA` is set)" if os.environ.get("CELLFMU_ISA") else ""
     machine = (
         f"{_processor()}, {psutil.cpu_count(logical=False)} cores and {psutil.cpu_count()} hardware threads, "
