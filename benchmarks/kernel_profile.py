@@ -41,7 +41,7 @@ OPERATIONS = {
     "division or root": r"= fdiv [a-z ]*<8 x double>|@llvm\.sqrt\.v8f64",
     "gather": r"@llvm\.masked\.gather",
     "load or store": r"(load|store) <8 x double>",
-    "comparison, selection or conversion": r"= (fcmp|select|fptosi|sitofp|shl|lshr|or|fneg) [a-z ]*<8 x|@llvm\.fabs\.v8f64",
+    "other": r"= (fcmp|select|fptosi|sitofp|shl|lshr|or|fneg) [a-z ]*<8 x|@llvm\.fabs\.v8f64",
 }
 _COUNTERS = "\n@counts = global [64 x i64] zeroinitializer\n@phase = global i64 63\n@since = global i64 0\n"
 _SWITCH = """
@@ -81,7 +81,11 @@ def counted(text: str) -> str:
             for slot, pattern in enumerate(OPERATIONS.values()):
                 if count := sum(bool(re.search(pattern, each)) for each in block):
                     name, place = f"%count.{len(lines)}", f"ptr getelementptr (i64, ptr @counts, i64 {slot})"
-                    lines += [f"  {name} = load i64, {place}", f"  {name}.n = add i64 {name}, {count}", f"  store i64 {name}.n, {place}"]
+                    lines += [
+                        f"  {name} = load i64, {place}",
+                        f"  {name}.n = add i64 {name}, {count}",
+                        f"  store i64 {name}.n, {place}",
+                    ]
             block = []
         elif line.startswith("  "):
             block.append(line)
@@ -108,7 +112,9 @@ def _drive(battery: Battery, parallel: int, engine: llvm.ExecutionEngine | None 
     if engine is not None:
         kind = ctypes.CFUNCTYPE(None, *[ctypes.c_void_p] * 3, ctypes.c_double)
         step = kind(engine.get_function_address("cellfmu_step"))
-        counts = np.ctypeslib.as_array((ctypes.c_int64 * 64).from_address(engine.get_global_value_address("counts")))
+        counts = np.ctypeslib.as_array(
+            (ctypes.c_int64 * 64).from_address(engine.get_global_value_address("counts"))
+        )
     instance.initialize()
     counts[:], started = 0, time.process_time()
     for current in 10 * parallel * power / power.max():
@@ -127,8 +133,12 @@ def peak_flops() -> float:
             *(f"%first{k} = load volatile {vector}, ptr %memory, align 8" for k in chains),
             "br label %loop\nloop:\n%round = phi i64 [0, %start], [%next, %loop]",
             *(f"%a{k} = phi {vector} [%first{k}, %start], [%b{k}, %loop]" for k in chains),
-            *(f"%b{k} = call {vector} @llvm.fmuladd.v8f64({vector} %a{k}, {vector} %x, {vector} %x)" for k in chains),
-            "%next = add i64 %round, 1\n%more = icmp ult i64 %next, %rounds\nbr i1 %more, label %loop, label %end\nend:",
+            *(
+                f"%b{k} = call {vector} @llvm.fmuladd.v8f64({vector} %a{k}, {vector} %x, {vector} %x)"
+                for k in chains
+            ),
+            "%next = add i64 %round, 1\n%more = icmp ult i64 %next, %rounds",
+            "br i1 %more, label %loop, label %end\nend:",
             *(f"store volatile {vector} %b{k}, ptr %memory, align 8" for k in chains),
             f"ret void\n}}\ndeclare {vector} @llvm.fmuladd.v8f64({vector}, {vector}, {vector})",
         ]
