@@ -18,6 +18,10 @@ class StoredNumber(str):
     """A workbook's number as text. It has a point, whatever mark the numbers typed as text have."""
 
 
+class StoredPercentage(StoredNumber):
+    """A fraction that the workbook shows as a percentage."""
+
+
 def decimal_mark(columns: Sequence[Sequence[str]], stated: str | None) -> str | None:
     """The decimal mark of these cells, or None if all their commas could group thousands as well."""
     if stated:

@@ -10,9 +10,11 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
+from xml.etree.ElementTree import ParseError
 
 from cellfmu.errors import InputError, suggestion
-from cellfmu.tables.numerals import StoredNumber
+from cellfmu.tables.numerals import StoredNumber, StoredPercentage
+from cellfmu.tables.percentages import column_number, percentage_cells
 
 MOST_BYTES = 500_000_000
 MOST_SHEET_CELLS = 50_000_000
@@ -131,16 +133,21 @@ def _sheets(path: Path, data: bytes, chosen: str | None) -> list[Source]:
         raise unreadable from error
     if chosen is not None and chosen not in workbook.sheet_names:
         raise InputError(f"{path} has no sheet '{chosen}'; {suggestion(chosen, workbook.sheet_names)}")
-    loaded = {}
+    loaded, percentages = {}, {}
 
     def rows(name: str) -> Iterator[Row]:
         try:
             if name not in loaded:
+                percentages[name] = percentage_cells(data, name)
                 loaded[name] = workbook.get_sheet_by_name(name).to_python(skip_empty_area=False)
-        except CalamineError as error:
+        except (CalamineError, zipfile.BadZipFile, ParseError, KeyError) as error:
             raise unreadable from error
         for number, cells in enumerate(loaded[name], 1):
-            yield number, [_cell_text(cell) for cell in cells]
+            texts = [_cell_text(cell) for cell in cells]
+            for k in percentages[name].get(number, ()):
+                if k < len(texts) and isinstance(texts[k], StoredNumber):
+                    texts[k] = StoredPercentage(texts[k])
+            yield number, texts
 
     return [Source(partial(rows, name), name) for name in workbook.sheet_names if chosen in (None, name)]
 
@@ -151,7 +158,7 @@ def _check_workbook_size(path: Path, data: bytes) -> None:
         for member in archive.infolist():
             with archive.open(member) as file:
                 corner = re.search(rb'<dimension ref="\w+:([A-Z]+)(\d+)"', file.read(4096))
-            columns = sum(26**k * (c - 64) for k, c in enumerate(reversed(corner[1]))) if corner else 0
+            columns = column_number(corner[1]) if corner else 0
             if member.file_size > 4 * MOST_BYTES or (corner and columns * int(corner[2]) > MOST_SHEET_CELLS):
                 raise InputError(
                     f"{path} has a sheet over the limit of {MOST_SHEET_CELLS:,} cells; "

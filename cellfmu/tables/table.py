@@ -12,8 +12,8 @@ import numpy as np
 from cellfmu.errors import InputError, suggestion
 from cellfmu.tables.hints import Hints
 from cellfmu.tables.layout import Layout, Needs, candidates, choose, find_layout, is_value, listed, shortened
-from cellfmu.tables.numerals import Floats, decimal_mark, parse_numbers
-from cellfmu.tables.quantities import Quantity, Unit, match, squashed, stated_unit
+from cellfmu.tables.numerals import Floats, StoredNumber, StoredPercentage, decimal_mark, parse_numbers
+from cellfmu.tables.quantities import DEGREES_OF_SLOPE, Quantity, Unit, match, squashed, stated_unit
 
 MOST_ROWS = 5_000_000
 
@@ -235,7 +235,7 @@ def _column(table: Table, layout: Layout, quantity: Quantity, position: int, cel
     first = next((cell for cell in cells if cell.strip()), "")
     if (typed := _NUMBER_AND_UNIT.fullmatch(first[:100])) and quantity.unit(typed[1]):
         units.append(typed[1])
-        cells = [cell.strip().removesuffix(typed[1]) for cell in cells]
+        cells = [cell.strip().removesuffix(typed[1]) if type(cell) is str else cell for cell in cells]
     known = [unit for unit in units if quantity.unit(unit)]
     stated = table.hints.units.get(quantity.name)
     if not stated and len({quantity.unit(unit) for unit in known}) > 1:
@@ -244,4 +244,24 @@ def _column(table: Table, layout: Layout, quantity: Quantity, position: int, cel
             f"say which is right with --unit {quantity.name}=UNIT"
         )
     unit = stated or next((unit for unit in (*known, *units) if squashed(unit)), "")
-    return Column(quantity, heading, unit, cells)
+    column = Column(quantity, heading, unit, cells)
+    has_percentages = quantity.unit("%") and StoredPercentage in map(type, cells)
+    return _with_percentages(table, column) if has_percentages else column
+
+
+def _with_percentages(table: Table, column: Column) -> Column:
+    """A cell that a workbook shows as 85 % means that, whatever the unit of the plain numbers beside it."""
+    plain = any(cell.strip() and not isinstance(cell, StoredPercentage) for cell in column.cells)
+    text = column.unit or ("" if plain else "fraction")
+    unit = column.quantity.unit(text)
+    if unit is None or unit is DEGREES_OF_SLOPE:
+        raise InputError(
+            f"{table.path}: the column '{shortened(column.heading)}' has cells formatted as percentages; "
+            f"format them as numbers, or give the others' unit with --unit {column.quantity.name}=percent "
+            "(or fraction)"
+        )
+    cells = [
+        StoredNumber(f"{float(cell) / unit.factor:.15g}") if isinstance(cell, StoredPercentage) else cell
+        for cell in column.cells
+    ]
+    return Column(column.quantity, column.heading, text, cells)

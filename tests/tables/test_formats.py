@@ -165,6 +165,43 @@ def test_workbook(tmp_path, times):
     assert cycle.speed == pytest.approx([0, 10])
 
 
+def graded_workbook(path, heading, *grades):
+    """Each grade is a value and its number format. The table is on the second sheet."""
+    book = openpyxl.Workbook()
+    sheet = book.create_sheet("R&D")
+    sheet.append([None, "time_s", "speed_m_per_s", heading])
+    for row, (value, number_format) in enumerate(grades, 2):
+        sheet.append([None, row, 1, value])
+        sheet.cell(row, 4).number_format = number_format
+    book.save(path)
+    return path
+
+
+@pytest.mark.parametrize(
+    ("heading", "first", "units"),
+    [
+        ("grade (%)", (0.02, "0%"), {}),
+        ("grade (%)", (2, "General"), {}),
+        ("grade (%)", (2, '0.0"%"'), {}),
+        ("grade (%)", (2, r"0\%"), {}),
+        ("grade", ("2%", "@"), {}),
+        ("grade", (0.02, "0.00%"), {}),
+        ("grade", (0.02, "General"), {"grade": "fraction"}),
+        ("grade", (0.02, "0%"), {"grade": "percent"}),
+    ],
+)
+def test_a_cell_formatted_as_a_percentage_means_what_it_shows(tmp_path, heading, first, units):
+    path = graded_workbook(tmp_path / "hill.xlsx", heading, first, (-0.035, "0.0\\ %;[Red]-0.0\\ %"))
+    assert read_cycle(path, Hints(units=units)).grade == pytest.approx([0.02, -0.035])
+
+
+@pytest.mark.parametrize("heading", ["grade", "grade (deg)"])
+def test_percentages_among_numbers_of_another_or_no_unit_are_asked_about(tmp_path, heading):
+    path = graded_workbook(tmp_path / "hill.xlsx", heading, (0.5, "General"), (0.02, "0%"))
+    with pytest.raises(InputError, match=r"formatted as percentages.*--unit grade=percent"):
+        read_cycle(path)
+
+
 def test_workbook_with_two_tables_asks_for_the_sheet(tmp_path):
     city, road = ([["time_s", "speed_m_per_s"], [0, 0], [9, top]] for top in (5, 20))
     path = workbook(tmp_path / "trips.xlsx", city=city, road=road)
