@@ -77,7 +77,7 @@ def execute(options: argparse.Namespace) -> None:
     from cellfmu.studies.sweep.run import FILES, Workers, prepare, run_sweep
 
     workers = Workers(options.workers, options.scheduler)
-    sweep = prepare(f"Sweep of {options.study}", plan.names(), settings, cases.job)
+    sweep = prepare(cases.title, plan.names(), settings, cases.job)
     check_results(options.output, (*FILES, journal.FILE), cases.files)
     notes = list(cases.notes)
     terminal.tell_notes(notes)

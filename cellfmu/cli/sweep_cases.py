@@ -21,7 +21,7 @@ from cellfmu.studies.life.climate import Climate, read_climate
 from cellfmu.studies.life.duty import DEFAULT_DUTY, Duty, duty_of
 from cellfmu.studies.packs import Pack, open_pack
 from cellfmu.studies.profile_inputs import read_demands, with_fixed
-from cellfmu.studies.report.wording import ZERO_CELSIUS
+from cellfmu.studies.report.wording import ZERO_CELSIUS, with_model
 from cellfmu.studies.sweep.designs import Designs
 from cellfmu.studies.sweep.jobs import summary_of, summary_of_life
 from cellfmu.studies.sweep.packs import CarriedFmu, DesignedPack
@@ -46,6 +46,7 @@ class Cases(ABC):
     def __init__(self, options: argparse.Namespace, plan: Plan) -> None:
         self.files: list[Path] = []  # that the results must not replace
         self.notes: dict[str, None] = {}  # in order, each once
+        self._models: set[str] = set()  # of the jobs so far
         self._options, self._folder = options, plan.folder
         self._fixed: Settings = dict(flags.settings(options))
         self._fixed |= {name: value for name in _PACK_FLAGS if (value := vars(options)[name]) is not None}
@@ -56,6 +57,11 @@ class Cases(ABC):
 
     @abstractmethod
     def job(self, settings: Settings) -> Job: ...
+
+    def title(self) -> str:
+        """With the model, if all jobs so far share one."""
+        title = f"Sweep of {self._options.study}"
+        return with_model(title, *self._models) if len(self._models) == 1 else title
 
     def _check_names(self, varied: list[str]) -> None:
         options, names = self._options, [*self._fixed, *varied]
@@ -85,6 +91,7 @@ class Cases(ABC):
             keys, {name: self._folder if name in settings else Path() for name in keys}
         )
         self.notes |= dict.fromkeys(design.cell.notes)
+        self._models.add(design.model_name)
         parameters = {each.name: given[each.name] for each in PARAMETERS if each.name in given}
         return replace(design, parameters={**design.parameters, **parameters})
 
@@ -101,6 +108,7 @@ class Cases(ABC):
         pack: Pack
         if flags.names_fmu(self._options):
             pack = self._fmu
+            self._models.add(pack.model)
         else:
             design = self._design(settings)
             pack = DesignedPack(

@@ -39,6 +39,15 @@ def test_a_case_is_the_drive_with_its_settings(sweep_here):
     assert_same_as_alone(table.iloc[3], f"drive pack.toml {flags}")
 
 
+@pytest.mark.parametrize(
+    ("flags", "title"),
+    [("--model spm --grid seed=1,2", "Sweep of run, spm model"), ("--grid model=spm,dfn", "Sweep of run")],
+)
+def test_the_heading_names_a_reduced_model_that_all_cases_share(sweep_here, flags, title):
+    sweep_here(f"{RUN} {flags}")
+    assert f"<h1>{title}</h1>" in Path("sweep/report.html").read_text("utf-8")
+
+
 def test_cooling_faults_and_a_table_of_cells_can_vary(sweep_here):
     Path("packs").mkdir()
     Path("packs/cells.csv").write_text("cell,capacity_factor\n2,0.7\n")

@@ -48,7 +48,7 @@ class Sweep:
 
 
 def prepare(
-    title: str, names: Sequence[str], cases: Sequence[Settings], job: Callable[[Settings], Job]
+    title: Callable[[], str], names: Sequence[str], cases: Sequence[Settings], job: Callable[[Settings], Job]
 ) -> Sweep:
     """Read and check every case. What spoils them all is a mistake in the command, and not a result."""
     jobs, refused = {}, {}
@@ -59,7 +59,7 @@ def prepare(
             refused[case] = Result(error=str(error))
     if not jobs:
         raise InputError(refused[0].error)
-    return Sweep(title, names, cases, jobs, refused)
+    return Sweep(title(), names, cases, jobs, refused)
 
 
 def run_sweep(
