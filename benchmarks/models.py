@@ -1,10 +1,12 @@
 """Each reduced model beside the DFN: its error by cell and current, and its cost.
 
-`python -m benchmarks.models` prints the table of docs/reduced-models.md.
+`python -m benchmarks.models [CELL ...]` prints the table of docs/reduced-models.md, or that of other cells.
 """
 
+import sys
 import tempfile
 import time
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
@@ -23,7 +25,7 @@ from cellfmu.fmi.platforms import host_platform
 
 TARGET = 5  # for spm
 _REDUCED = [model for model in MODELS if model != "dfn"]
-_CELLS = ("lg_m50", "zhao2018")
+_CELLS = ("chen2020", "zhao2018")
 _RATES = (0.2, 1.0, 2.0)
 _SAMPLES = 280  # of 10 s at 1C
 
@@ -87,10 +89,10 @@ def run(settings: Settings) -> list[Row]:
     return [row]
 
 
-def print_table(settings: Settings) -> None:
-    costs, errors = _costs(settings, tuple(MODELS)), [_errors(load_cell(name)) for name in _CELLS]
+def print_table(settings: Settings, cells: Sequence[str] = _CELLS) -> None:
+    costs, errors = _costs(settings, tuple(MODELS)), [_errors(load_cell(name)) for name in cells]
     loads = [*(f"{rate:g}C" for rate in _RATES), "US06"]
-    headings = [f"`{name}` {load}" if load == loads[0] else load for name in _CELLS for load in loads]
+    headings = [f"`{name}` {load}" if load == loads[0] else load for name in cells for load in loads]
     rows = [["Model", "Times faster", *headings], ["---"] * (2 + len(headings))]
     for model in _REDUCED:
         rows.append(
@@ -105,4 +107,4 @@ def print_table(settings: Settings) -> None:
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
-        print_table(Settings(Path(folder), quick=False))
+        print_table(Settings(Path(folder), quick=False), sys.argv[1:] or _CELLS)
