@@ -15,7 +15,13 @@ from cellfmu.cli import COMMANDS
 from cellfmu.fmi.platforms import host_platform
 
 ROOT = Path(__file__).parents[2]
-OWN_PAGES = {"life": "lifetime.md", "impedance": "impedance.md", "sweep": "sweeps.md"}
+OWN_PAGES = {
+    "cells": "cells.md",
+    "fit": "fitting.md",
+    "life": "lifetime.md",
+    "impedance": "impedance.md",
+    "sweep": "sweeps.md",
+}
 
 
 def results(folder="results"):
