@@ -16,6 +16,7 @@ LITHIUM_SHARES = [
 EVERYTHING = {
     "contact": {"resistance": 5e-4},
     "double_layer": {},
+    "mixing": {},
     "sei": {"transient": True},
     "calendar": {},
     "electrolyte_loss": {},

@@ -23,6 +23,11 @@ class DoubleLayer:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Mixing:
+    """The heat includes the heat of mixing. There is nothing to set."""
+
+
+@dataclass(frozen=True, kw_only=True)
 class Sei:
     """Solvent diffuses through the film and is reduced beneath it."""
 

@@ -15,6 +15,7 @@ from cellfmu.cell.mechanisms import (
     ElectrolyteLoss,
     Fracture,
     Isolation,
+    Mixing,
     Plating,
     Sei,
     Stress,
@@ -130,6 +131,7 @@ class Cell:
     thermal: Thermal
     contact: Contact | None = None
     double_layer: DoubleLayer | None = None
+    mixing: Mixing | None = None
     sei: Sei | None = None
     calendar: Calendar | None = None
     electrolyte_loss: ElectrolyteLoss | None = None

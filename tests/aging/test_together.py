@@ -1,6 +1,7 @@
 """Every mechanism at once."""
 
 import json
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -54,7 +55,7 @@ def test_these_tests_know_every_mechanism():
 
 
 def test_lithium_and_salt_are_conserved_over_1000_cycles():
-    cell = with_everything("chen2020")
+    cell = replace(with_everything("chen2020"), mixing=None)  # with that heat it is too warm to plate
     cycler = Cycler(cell, 10.0, isothermal=False, **SHAKING)
     start = cycler.battery.inside()
     for _ in range(1000):

@@ -168,6 +168,7 @@ class CellModel(Record):
     ages: bool  # it has a mechanism
     changes_area: bool  # a mechanism changes the particles' surface or amount
     has_branches: bool  # some current beside the first material's depends on ψ
+    has_mixing: bool  # see `mixing.py`
     state_size: int
     work_size: int
     modes: Annotated[Row[Mode], MODES]

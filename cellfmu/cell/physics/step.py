@@ -26,6 +26,7 @@ from cellfmu.cell.physics.electrolyte import (
 )
 from cellfmu.cell.physics.heat import heat_generation
 from cellfmu.cell.physics.kinetics import linear_kinetics_error
+from cellfmu.cell.physics.mixing import heat_with_mixing
 from cellfmu.cell.physics.particles import advance_particles, prepare_particles, start_particles
 from cellfmu.cell.physics.reduced.plain_particles import advance_plain, plain_line, prepare_plain, take_plain
 from cellfmu.cell.physics.reduced.salt import rise_to_separator
@@ -191,7 +192,8 @@ def _advance_electrodes(cell: Cell) -> tuple[Inventory, Lanes]:
             settle_reactions(cell, electrode)
     negative_lithium, negative_capacity = advance_particles(cell, model.negative)
     positive_lithium, positive_capacity = advance_particles(cell, model.positive)
-    cell.heat = heat_generation(cell)
+    if not model.has_mixing:
+        cell.heat = heat_generation(cell)
     cell.anode_potential = _lowest_anode_potential(cell)
     return Inventory(
         negative_lithium + positive_lithium, negative_capacity, positive_capacity
@@ -216,5 +218,7 @@ def finish(cell: Cell) -> None:
             wear.reports[report] = 0.0
         advance_mechanisms(cell)
     inventory, negative_lithium = advance_plain(cell) if model.is_plain else _advance_electrodes(cell)
+    if model.has_mixing:
+        cell.heat = heat_with_mixing(cell, inventory, negative_lithium)
     advance_window(cell, inventory, negative_lithium)
     wear.life_left = minimum(wear.life_left, new.capacity - END_OF_LIFE_HEALTH * new.fresh_capacity)

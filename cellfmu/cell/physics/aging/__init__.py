@@ -16,7 +16,7 @@ and any of these kernel functions:
 A mechanism that a cell lacks takes neither time nor memory.
 """
 
-from cellfmu.cell.physics import contact, double_layer
+from cellfmu.cell.physics import contact, double_layer, mixing
 from cellfmu.cell.physics.aging import (
     active_material,
     calendar,
@@ -37,6 +37,7 @@ from cellfmu.cell.physics.aging.report import Report
 MECHANISMS = (
     contact,
     double_layer,
+    mixing,
     sei,
     calendar,
     electrolyte_loss,
