@@ -24,7 +24,7 @@ def shared_data():
 def pytest_runtest_makereport():
     """CI installs every optional host and has the data, so a skip there is a fault."""
     report = yield
-    if report.skipped and os.environ.get("CI") == "true":
+    if report.skipped and not hasattr(report, "wasxfail") and os.environ.get("CI") == "true":
         report.outcome = "failed"
         report.longrepr = f"skipped in CI: {report.longrepr}"
     return report
