@@ -21,7 +21,7 @@ def cross_validate_rate_tests(data: Path) -> None:
     tests, pulses = measurements.rate_tests(data), measurements.pulses(data)
     for fold in _RATE_FOLDS:
         found = fit_fresh([test for test in tests if test.name not in fold], pulses, AGING, rounds=7)
-        model = validation.model_of(cell_from(with_limits(AGING | found.values)))
+        model = validation.model_of(cell_from(with_limits(AGING | found)))
         for test in (test for test in tests if test.name in fold):
             errors = validation.rate_test_errors(model, test)
             print(f"{test.name:12}", *(f"{name} {error:.1f};" for name, error in errors.items()), flush=True)

@@ -2,21 +2,22 @@
 
 import argparse
 import json
+from collections.abc import Sequence
 from pathlib import Path
 
 from cellfmu.cell.builtin import lg_m50
 from cellfmu.files import atomic_path
-from cellfmu.studies.fit.solver import Solution
-from scripts import lg_m50_aging, measurements
+from cellfmu.studies.fit.solver import Unknown, Values
+from scripts import lg_m50_aging, lg_m50_fresh, measurements
 from scripts.lg_m50_fresh import fit_fresh, with_limits
 
 AGING = {unknown.name: lg_m50.NUMBERS[unknown.name] for unknown in lg_m50_aging.UNKNOWNS}
 
 
-def _rounded(solution: Solution) -> dict[str, float]:
-    for each in solution.estimates:
-        print(f"{each.unknown.name:42} {each.value:11.4g}  prior {each.unknown.prior:9.3g}  {each.doubt}")
-    return {name: float(f"{value:.5g}") for name, value in solution.values.items()}
+def _rounded(unknowns: Sequence[Unknown], values: Values) -> dict[str, float]:
+    for each in unknowns:
+        print(f"{each.name:42} {values[each.name]:11.4g}  prior {each.prior:9.3g}")
+    return {name: float(f"{value:.5g}") for name, value in values.items()}
 
 
 def main() -> None:
@@ -27,11 +28,12 @@ def main() -> None:
     )
     options = parser.parse_args()
     data, start = options.data, None if options.afresh else lg_m50.NUMBERS
-    fresh = with_limits(
-        _rounded(fit_fresh(measurements.rate_tests(data), measurements.pulses(data), AGING, start))
-    )
+    found = fit_fresh(measurements.rate_tests(data), measurements.pulses(data), AGING, start)
+    fresh = with_limits(AGING | _rounded(lg_m50_fresh.UNKNOWNS, found))
     summary = measurements.aging_summary(data)
-    aging = _rounded(lg_m50_aging.fit_aging(data, summary[~summary.failed], fresh, start))
+    aging = _rounded(
+        lg_m50_aging.UNKNOWNS, lg_m50_aging.fit_aging(data, summary[~summary.failed], fresh, start).values
+    )
     numbers = {name: float(f"{value:.8g}") for name, value in sorted((fresh | aging).items())}
     with atomic_path(Path(lg_m50.__file__).with_suffix(".json")) as file:
         file.write_text(json.dumps(numbers, indent=2) + "\n", "ascii", newline="\n")

@@ -1,6 +1,7 @@
 """The fit of the LG M50's aging to the M50T's check-ups, and to a table of calendar loss."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -11,9 +12,9 @@ from cellfmu.battery.model import Model, assemble, dc_resistance
 from cellfmu.cell.builtin.lg_m50 import cell_from
 from cellfmu.cell.curves import Array
 from cellfmu.studies.fit.checkups import QUICK_CYCLES, AgingTest, age
-from cellfmu.studies.fit.solver import Solution, Unknown, Values
+from cellfmu.studies.fit.solver import Solution, Unknown, Values, solve
 from cellfmu.studies.report.wording import ZERO_CELSIUS
-from scripts.lg_m50_fresh import MESH, solve_evenly, steepened
+from scripts.lg_m50_fresh import MESH
 from scripts.measurements import END, cycling_test, storage_tests
 
 UNKNOWNS = [
@@ -44,6 +45,21 @@ _STORAGE = 0.08  # of the logarithm of the loss
 
 def added_resistance(row: pd.Series) -> float:
     return float(1e-3 * (row.resistance_aged_mOhm - row.resistance_new_mOhm))
+
+
+def steepened(errors: Array, worst: float, evenness: float) -> Array:
+    return errors * np.hypot(1.0, evenness * (np.linalg.norm(errors) / worst) ** 6)
+
+
+def solve_evenly(
+    unknowns: Sequence[Unknown],
+    residuals: Callable[[float, Values], Array],
+    start: Values | None,
+    rounds: int,
+) -> Solution:
+    """From the priors, plain least squares comes first: the steepened errors are too steep out there."""
+    start = start or solve(unknowns, partial(residuals, 0.0), rounds=rounds).values
+    return solve(unknowns, partial(residuals, 1.0), start=start, rounds=rounds)
 
 
 def _storage_errors(model: Model, tests: Sequence[AgingTest]) -> list[Array]:

@@ -8,7 +8,7 @@ from cellfmu.studies.fit.checkups import age
 from scripts import measurements, validation
 from scripts.fit_lg_m50 import AGING
 from scripts.lg_m50_aging import added_resistance, fit_aging
-from scripts.lg_m50_fresh import fit_fresh, with_limits
+from scripts.lg_m50_fresh import UNKNOWNS, fit_fresh, with_limits
 
 BETTER_COOLED = "45 °C 1.5C"
 
@@ -29,18 +29,18 @@ def errors(model, rate_tests):
     return {log.name: validation.rate_test_errors(model, log) for log in rate_tests}
 
 
-@pytest.mark.parametrize(("phase", "millivolts"), [("first 90 %", 30), ("discharge", 50), ("charge", 50)])
+@pytest.mark.parametrize(("phase", "millivolts"), [("first 90 %", 30), ("discharge", 50), ("charge", 40)])
 def test_the_voltage_of_every_rate_test(errors, phase, millivolts):
     assert [name for name, error in errors.items() if not error[phase] < millivolts] == []
 
 
 def test_the_temperature_of_every_discharge_but_the_best_cooled(errors):
     assert {name for name, error in errors.items() if not error["temperature"] < 1.5} <= {BETTER_COOLED}
-    assert errors[BETTER_COOLED]["temperature"] < 2.8
+    assert errors[BETTER_COOLED]["temperature"] < 2.6
 
 
 @pytest.mark.xfail(
-    strict=True, reason="2.6 K: no one heat transfer coefficient suits this test and those at 2C"
+    strict=True, reason="2.5 K: no one heat transfer coefficient suits this test and those at 2C"
 )
 def test_the_temperature_of_the_best_cooled_discharge(errors):
     assert errors[BETTER_COOLED]["temperature"] < 1.5
@@ -48,7 +48,7 @@ def test_the_temperature_of_the_best_cooled_discharge(errors):
 
 def test_pulse_resistances(model, shared_data):
     errors = {pulse.name: validation.pulse_error(model, pulse) for pulse in measurements.pulses(shared_data)}
-    assert abs(errors.pop("0 °C level 1")) < 30
+    assert abs(errors.pop("0 °C level 1")) < 20
     assert len(errors) == 26
     assert max(map(abs, errors.values())) < 15
 
@@ -82,9 +82,8 @@ def test_the_script_s_fits_stay_at_the_stored_cell(shared_data, rate_tests):
     fresh = fit_fresh(rate_tests, measurements.pulses(shared_data), AGING, NUMBERS, rounds=2)
     summary = measurements.aging_summary(shared_data)
     aging = fit_aging(shared_data, summary[~summary.failed], NUMBERS, NUMBERS, rounds=2)
-    for each in (*fresh.estimates, *aging.estimates):
-        assert abs(each.unknown.spreads(each.value) - each.unknown.spreads(NUMBERS[each.unknown.name])) < 1, (
-            each
-        )
-    model = validation.model_of(cell_from(with_limits(fresh.values | aging.values)))
+    found = fresh | aging.values
+    for each in (*UNKNOWNS, *(estimate.unknown for estimate in aging.estimates)):
+        assert abs(each.spreads(found[each.name]) - each.spreads(NUMBERS[each.name])) < 1, each
+    model = validation.model_of(cell_from(with_limits(found)))
     assert max(validation.rate_test_errors(model, log)["first 90 %"] for log in rate_tests) < 30

@@ -11,7 +11,7 @@ from cellfmu.cell.builtin.chen2020 import CHEN2020
 from cellfmu.cell.builtin.provenance import BuiltinCell, Origin
 from cellfmu.cell.curves import Constant, Held
 from cellfmu.cell.expression import Expression
-from cellfmu.cell.mechanisms import Calendar, Contact, Cracking
+from cellfmu.cell.mechanisms import Calendar, Contact, Cracking, Mixing
 from cellfmu.cell.parameters import Cell, Electrode
 
 Numbers = Mapping[str, float]
@@ -103,6 +103,7 @@ def cell_from(numbers: Numbers) -> Cell:
         electrolyte=replace(PUBLISHED.electrolyte, **salt),
         thermal=replace(PUBLISHED.thermal, **_fields("thermal", numbers)),
         contact=Contact(**_fields("contact", numbers)),
+        mixing=Mixing(),
         sei=replace(PUBLISHED.sei, **_fields("sei", numbers)),
         calendar=Calendar(**_fields("calendar", numbers)),
         cracking=Cracking(**_fields("cracking", numbers)),
@@ -120,11 +121,11 @@ LG_M50 = BuiltinCell(
         "The fitted values are effective ones, which the data determine together and not one by one. The "
         "contact resistance may include some of the test rig's.",
         "The heat transfer coefficient is that of a climate chamber, radiation included. Set your own.",
-        "The entropic coefficients and the low heat capacity partly make up for tests that were cooled "
+        "The entropic coefficients are shifted by about 0.25 mV/K, to make up for tests that were cooled "
         "unequally: a slow discharge comes out too cool, and a charge too warm.",
-        "There is no hysteresis: on charge the voltage is 30 to 50 mV low. It is least accurate near empty.",
-        "No anode potential and no charge faster than 0.7C went into the fit. Its anode reacts faster than "
-        "the published ones, so its margin to plating may be too kind.",
+        "There is no hysteresis: on charge the voltage is 25 to 40 mV low. It is least accurate near empty.",
+        "No anode potential and no charge faster than 0.7C went into the fit. Its anode reacts twice as fast "
+        "as O'Regan 2022's, so its margin to plating may be too kind.",
         "Cycle aging is that of the M50T, a close relative, and calendar aging follows another model's fit. "
         "All loss is booked as lithium, and no cell fails abruptly.",
         "The vibration law rests on one published figure, from another cell.",
