@@ -71,6 +71,8 @@ _WORST_KELVINS = {"discharge": 1.42}
 _BETTER_COOLED, _ITS_WORST_KELVINS = "45 °C 1.5C", {"discharge": 2.3}
 MESH = Mesh(negative=4, separator=1, positive=4)  # twice as fast as the default
 _PULSE = 0.015  # of its voltage drop
+# Of the published capacity at rest. Left free, the fit adds charge near empty that no current can draw.
+_CAPACITY = 0.001
 _LEAST_SLOPES = {"negative": 0.0, "positive": 0.15}  # V; a potential must fall as lithium enters
 # Wider than the cell's limits, which would hide the error of a model that reaches them early
 _LIMITS = {"lower_voltage_limit": 2.0, "upper_voltage_limit": 4.4}
@@ -90,6 +92,11 @@ def _rises(cell: Cell) -> list[Array]:
     x = np.linspace(0, 1, 201)
     slopes = {name: np.diff(getattr(cell, name).ocp(x)) / x[1] for name in _LEAST_SLOPES}
     return [20 * np.maximum(slopes[name] + least, 0.0) for name, least in _LEAST_SLOPES.items()]
+
+
+def _capacity(cell: Cell) -> float:
+    negative = cell.negative
+    return negative.charge_density * (negative.maximum_stoichiometry - negative.minimum_stoichiometry)
 
 
 def is_fitted(pulse: Log) -> bool:
@@ -118,6 +125,7 @@ def fit_fresh(
             cell_from({**others, **values}), (PUBLISHED.minimum_voltage, PUBLISHED.maximum_voltage)
         )
         model, groups = assemble(PackDesign(cell=cell), MESH), list(map(Group, _rises(cell)))
+        groups.append(Group(np.array([_capacity(cell) / _capacity(PUBLISHED) - 1]) / _CAPACITY))
         for log, where in parts:
             groups += _test_errors(model, log, where)
         for pulse in filter(is_fitted, pulses):

@@ -37,7 +37,8 @@ def _best_move(forms: Array, limits: Array, point: Array, room: Array, damping: 
     def cost(move: Array) -> tuple[float, Array]:
         halves = forms @ np.append(1.0, move)
         value, slopes = _cost(halves @ np.append(1.0, move), limits, point + move)
-        return value + damping * move @ move, 2 * ((slopes @ halves)[1:] + point + (1 + damping) * move)
+        gradient = 2 * ((slopes @ halves)[1:] + point + (1 + damping) * move)
+        return value + damping * float(move @ move), gradient
 
     return minimize(cost, 0 * point, jac=True, method="L-BFGS-B", bounds=room, options={"maxiter": 600}).x
 

@@ -123,7 +123,7 @@ LG_M50 = BuiltinCell(
         "The heat transfer coefficient is that of a climate chamber, radiation included. Set your own.",
         "The entropic coefficients are shifted by about 0.25 mV/K, to make up for tests that were cooled "
         "unequally: a slow discharge comes out too cool, and a charge too warm.",
-        "There is no hysteresis: on charge the voltage is 25 to 40 mV low. It is least accurate near empty.",
+        "There is no hysteresis: on charge the voltage is 25 to 45 mV low. It is least accurate near empty.",
         "No anode potential and no charge faster than 0.7C went into the fit. Its anode reacts twice as fast "
         "as O'Regan 2022's, so its margin to plating may be too kind.",
         "Cycle aging is that of the M50T, a close relative, and calendar aging follows another model's fit. "
