@@ -51,13 +51,7 @@ def _cycle_pybamm(cycles: int, **mesh: Any) -> Cycled:
 
 
 def _fine_mesh() -> dict[str, Any]:
-    *volumes, shells = pybamm_peer.FINE_MESH
-    graded = pybamm.MeshGenerator(pybamm.Exponential1DSubMesh, {"side": "right", "stretch": 3.0})
-    kinds = pybamm_peer.model(_CELL, thermal=True).default_submesh_types
-    return {
-        "var_pts": dict(zip(("x_n", "x_s", "x_p", "r_n", "r_p"), (*volumes, shells, shells), strict=True)),
-        "submesh_types": kinds | dict.fromkeys(("negative particle", "positive particle"), graded),
-    }
+    return pybamm_peer.discretisation(pybamm_peer.model(_CELL, thermal=True))
 
 
 def _cycle_ours(cycles: int, at_once: bool) -> Cycled:

@@ -22,7 +22,7 @@ from cellfmu.fmi.build import build_fmu
 from cellfmu.fmi.platforms import host_platform
 from vehicle_models import builtin_cycle
 
-CELL = load_cell("lg_m50")
+CELL = load_cell("chen2020")  # the LG M50 as published, which every peer can run too
 WITHOUT_SEI = replace(CELL, sei=None)
 NOMINAL: dict[str, Any] = {
     "capacity_spread": 0.0,
@@ -138,7 +138,7 @@ class Settings:
     quick: bool
     pybamm_compile: bool = False
     liionpack_python: Path | None = None
-    _hosts: dict[tuple[int, int, str], Host] = field(default_factory=dict)
+    _hosts: dict[tuple[int, int, str, str], Host] = field(default_factory=dict)
 
     def repeats(self, count: int) -> int:
         return 1 if self.quick else count
@@ -147,15 +147,15 @@ class Settings:
         """A quick run makes do with one pack for all the large ones."""
         return (96, 4) if self.quick and series * parallel > 96 * 4 else (series, parallel)
 
-    def host(self, series: int, parallel: int, model: str = "dfn") -> Host:
-        """The FMU of a pack of `CELL`, built once."""
-        if (key := (series, parallel, model)) not in self._hosts:
+    def host(self, series: int, parallel: int, model: str = "dfn", cell: str = CELL.name) -> Host:
+        """The FMU of a pack, built once."""
+        if (key := (series, parallel, model, cell)) not in self._hosts:
             # Single cells' variables cost a step nothing, but a large pack's are slow for FMPy to parse.
             shown: Literal["local", "none"] = "local" if series * parallel < 5000 else "none"
             design = PackDesign(
-                cell=CELL, series=series, parallel=parallel, model=model, cell_variables=shown
+                cell=load_cell(cell), series=series, parallel=parallel, model=model, cell_variables=shown
             )
-            path = self.folder / f"{model}_{series}s{parallel}p.fmu"
+            path = self.folder / f"{cell}_{model}_{series}s{parallel}p.fmu"
             self._hosts[key] = Host(build_fmu(design, path, platforms=[host_platform()]))
         return self._hosts[key]
 

@@ -59,15 +59,20 @@ def run(settings: Settings) -> list[Row]:
     reference = peer.drive_reference(settings.quick)
     currents = drive_cycle_currents(CELL)[: len(reference) if settings.quick else None]
     our_error = error(our_voltages(currents, 1.0, initial_soc=DRIVE_SOC), reference)
-    host, ours = settings.host(_SERIES, _PARALLEL), []
-    for values in LIMITS.values():
+
+    def step_ours(cell: str, values: dict[str, float]) -> float:
+        host = settings.host(_SERIES, _PARALLEL, cell=cell)
         runs = host.repeat(settings.repeats(7), _PARALLEL * currents, initial_soc=DRIVE_SOC, **values)
-        ours.append((cpu_time(runs) / (len(currents) * _SERIES * _PARALLEL), our_error))
+        return cpu_time(runs) / (len(currents) * _SERIES * _PARALLEL)
+
+    ours = [(step_ours(CELL.name, values), our_error) for values in LIMITS.values()]
+    fitted = (step_ours("lg_m50", {}), "not compared")
     theirs, (default, without_limits) = _step_pybamm(currents, reference, compiled=False), LIMITS
     work = f"DFN with heat and aging, {_SERIES}s{_PARALLEL}p, US06 current, per cell and 1 s step"
     rows = [
         race(f"{work}; {default}", ours[0], theirs, TARGET),
         race(f"The same; {without_limits}", ours[1], theirs),
+        race(f"The same with the fitted `lg_m50` on our side; {default}", fitted, theirs, TARGET),
     ]
     if settings.pybamm_compile:
         rows.append(

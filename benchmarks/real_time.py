@@ -16,7 +16,7 @@ def run(settings: Settings) -> list[Row]:
         cycle = vehicle_models.DriveCycle(cycle.name, cycle.time[:30], cycle.speed[:30], cycle.grade[:30])
     stamps: list[float] = []  # after each step, which leaves out loading the FMU
     table = vehicle_models.drive(
-        settings.host(series, parallel).path,
+        settings.host(series, parallel, cell="lg_m50").path,
         vehicle_models.Vehicle.preset("tesla_model_3"),
         cycle,
         start_values=_COOLANT,

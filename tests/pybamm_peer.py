@@ -199,6 +199,7 @@ def parameter_values(cell, *, soc, ambient=298.15, h=None):
 
 def model(cell, *, thermal):
     options = {"thermal": "lumped", "cell geometry": "arbitrary"} if thermal else {}
+    options["heat of mixing"] = "false"
     if cell.sei:
         options |= {"SEI": "ec reaction limited (asymmetric)", "SEI film resistance": "distributed"}
     sides = [electrode.materials for electrode in (cell.negative, cell.positive)]
@@ -220,20 +221,26 @@ class Trace:
     lithium_loss: np.ndarray
 
 
+def discretisation(dfn, mesh=FINE_MESH):
+    """Arguments of `pybamm.Simulation`: finite volumes in x, and shells that close up towards the surface."""
+    graded = pybamm.MeshGenerator(pybamm.Exponential1DSubMesh, {"side": "right", "stretch": 3.0})
+    particles = [domain for domain in dfn.default_submesh_types if domain.endswith("particle")]
+    return {
+        "var_pts": dict(zip(("x_n", "x_s", "x_p"), mesh, strict=False)) | dict.fromkeys(_RADII, mesh[-1]),
+        "submesh_types": dfn.default_submesh_types | dict.fromkeys(particles, graded),
+        "spatial_methods": dfn.default_spatial_methods | {each: pybamm.FiniteVolume() for each in particles},
+    }
+
+
 def solve(cell, currents, *, soc, ambient=298.15, h=None, step=1.0, mesh=FINE_MESH):
     """Hold each of `currents` for `step` seconds. Without `h` the cell is isothermal; it never radiates."""
     dfn = model(cell, thermal=h is not None)
-    graded = pybamm.MeshGenerator(pybamm.Exponential1DSubMesh, {"side": "right", "stretch": 3.0})
     film = _SEI_THICKNESS.replace("SEI", "primary SEI") if cell.negative.blend else _SEI_THICKNESS
     names = ["Voltage [V]", _TEMPERATURE, film, _LITHIUM_LOSS]
     simulation = pybamm.Simulation(
         dfn,
         parameter_values=parameter_values(cell, soc=soc, ambient=ambient, h=h),
-        var_pts=dict(zip(("x_n", "x_s", "x_p"), mesh, strict=False)) | dict.fromkeys(_RADII, mesh[-1]),
-        submesh_types={
-            domain: graded if domain.endswith("particle") else kind
-            for domain, kind in dfn.default_submesh_types.items()
-        },
+        **discretisation(dfn, mesh),
         solver=pybamm.IDAKLUSolver(rtol=1e-6, atol=1e-8, output_variables=names),
     )
     blocks = []

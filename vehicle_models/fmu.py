@@ -11,6 +11,7 @@ from typing import Any
 
 import fmpy
 import pandas as pd
+from fmpy import fmi2
 from fmpy.fmi1 import FMICallException
 
 from vehicle_models.errors import VehicleError, unknown
@@ -58,15 +59,24 @@ class BatteryFmu:
             try:
                 with chdir(Path.cwd()):  # FMPy stays in the binary's folder if loading fails
                     fmpy.extract(str(self.path), folder)
-                    self._slave = fmpy.instantiate_fmu(
-                        folder, self._description, "CoSimulation", logger=self._log
-                    )
+                    self._slave = self._instantiate(folder)
             except Exception as error:  # FMPy raises plain Exception
                 reason = self.messages[-1][1] if self.messages else _one_line(error)
                 raise VehicleError(f"cannot load {self.path}: {reason}") from error
             stack.callback(self._slave.freeInstance)
             self._cleanup = stack.pop_all()
         return self
+
+    def _instantiate(self, folder: str) -> fmi2.FMU2Slave:
+        """Not by FMPy's `logger` argument, which keeps one address for all FMUs, even after it is freed."""
+        callbacks = fmi2.fmi2CallbackFunctions()
+        callbacks.logger = fmi2.fmi2CallbackLoggerTYPE(self._log)
+        callbacks.allocateMemory = fmi2.defaultCallbacks.allocateMemory
+        callbacks.freeMemory = fmi2.defaultCallbacks.freeMemory
+        identifier = self._description.coSimulation.modelIdentifier
+        slave = fmi2.FMU2Slave(guid=self._description.guid, modelIdentifier=identifier, unzipDirectory=folder)
+        slave.instantiate(callbacks=callbacks)
+        return slave
 
     def __exit__(self, *_: object) -> None:
         self._cleanup.close()

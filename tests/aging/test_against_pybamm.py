@@ -52,10 +52,9 @@ def plated_in_pybamm(cell, option, soc, kelvin, current, seconds):
             peer.CURRENT: current,
         }
     )
-    points = {"x_n": 32, "x_s": 8, "x_p": 32, "r_n": 40, "r_p": 40}
-    graded = pybamm.MeshGenerator(pybamm.Exponential1DSubMesh, {"side": "right", "stretch": 3.0})
-    meshes = model.default_submesh_types | {"negative particle": graded, "positive particle": graded}
-    simulation = pybamm.Simulation(model, parameter_values=values, var_pts=points, submesh_types=meshes)
+    simulation = pybamm.Simulation(
+        model, parameter_values=values, **peer.discretisation(model, (32, 8, 32, 40))
+    )
     solution = simulation.solve([0, seconds])
     assert solution.termination == "final time"
     highest = solution[OVERPOTENTIAL].entries.max(axis=0)

@@ -37,7 +37,9 @@ def test_a_bpx_file_is_read_as_pybamm_reads_it(tmp_path, source):
     ours = discharge(
         peer.model(cell, thermal=True), peer.parameter_values(cell, soc=1, ambient=290, h=10), 6, 1200
     )
-    theirs = discharge(pybamm.lithium_ion.DFN({"thermal": "lumped"}), values, 6, 1200)
+    theirs = discharge(
+        pybamm.lithium_ion.DFN({"thermal": "lumped", "heat of mixing": "false"}), values, 6, 1200
+    )
     assert_same(ours, theirs, {"Voltage [V]": 2e-5, "Volume-averaged cell temperature [K]": 1e-3})
 
 
@@ -49,7 +51,7 @@ def test_chen2020_is_pybamm_s_chen2020_with_o_kane_s_temperature_laws_and_sei():
     values.update({"Ambient temperature [K]": 283.15, "Initial temperature [K]": 283.15})
     values.set_initial_state(1.0)
     options = {"thermal": "lumped", "SEI": "solvent-diffusion limited", "SEI film resistance": "distributed"}
-    theirs = discharge(pybamm.lithium_ion.DFN(options), values, 7.5, 1800)
+    theirs = discharge(pybamm.lithium_ion.DFN(options | {"heat of mixing": "false"}), values, 7.5, 1800)
     ours = discharge(
         peer.model(cell, thermal=True), peer.parameter_values(cell, soc=1, ambient=283.15, h=10), 7.5, 1800
     )

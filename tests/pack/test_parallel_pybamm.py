@@ -18,13 +18,8 @@ class Peer:
     def __init__(self, size, soc):
         model = peer.model(CELL, thermal=False)
         values = peer.parameter_values(replace(CELL, electrode_area=size * CELL.electrode_area), soc=soc)
-        graded = pybamm.MeshGenerator(pybamm.Exponential1DSubMesh, {"side": "right", "stretch": 3.0})
         self.simulation = pybamm.Simulation(
-            model,
-            parameter_values=values,
-            var_pts={"x_n": 10, "x_s": 4, "x_p": 10, "r_n": 20, "r_p": 20},
-            submesh_types=model.default_submesh_types
-            | {"negative particle": graded, "positive particle": graded},
+            model, parameter_values=values, **peer.discretisation(model, (10, 4, 10, 20))
         )
         self.simulation.build()
         self.accepted = self.tried = None

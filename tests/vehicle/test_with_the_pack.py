@@ -1,14 +1,20 @@
 """The car on the real FMU."""
 
+import gc
+
+import fmpy
 import numpy as np
 import pandas as pd
 import pytest
+from fmpy.fmi1 import FMICallException
+from fmu_host import UnpackedFmu, design_of
 from small_cars import scaled, swings
 
 from cellfmu.battery.pack_file import load_design
 from cellfmu.fmi.build import build_fmu
 from cellfmu.fmi.platforms import host_platform
 from vehicle_models import PRESETS, DriveCycle, Vehicle, VehicleError, builtin_cycle, drive
+from vehicle_models.fmu import BatteryFmu
 
 SHARE = 48 / 2880  # of the example pack
 CAR = scaled(Vehicle.preset(), SHARE)
@@ -72,3 +78,14 @@ def test_a_rough_road_ages_the_pack_and_the_cells_are_listed(pack):
 def test_the_fmus_refusal_becomes_one_line(pack):
     with pytest.raises(VehicleError, match=r"ambient_temperature = 25 is not allowed.*kelvin"):
         drive(pack, ambient_temperature=25)
+
+
+def test_other_fmus_can_still_log_after_a_drive(tmp_path, capfd):
+    fmu = UnpackedFmu(design_of(1, 1), tmp_path)
+    with BatteryFmu(fmu.path) as battery:
+        battery.initialize()
+    del battery
+    gc.collect()
+    with pytest.raises(FMICallException):
+        fmpy.simulate_fmu(str(fmu.path), stop_time=1, start_values={"ambient_temperature": 25})
+    assert "ambient_temperature" in capfd.readouterr().out
