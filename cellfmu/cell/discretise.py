@@ -24,7 +24,7 @@ from numba_lanes import WIDTH, size_of, view
 class Mesh:
     negative: int = 8
     separator: int = 1
-    positive: int = 7
+    positive: int = 6
     shells: int = 16  # where diffusivity depends on stoichiometry
 
 

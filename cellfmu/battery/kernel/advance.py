@@ -11,6 +11,7 @@ from cellfmu.battery.kernel.outputs import record_trial
 from numba_lanes import clamp, kernel, lane_max, lane_sum, sqrt
 
 BASE_STEP = 1.0  # s; always accurate enough, and shortened only where no solution is found
+_LONG_STEP = BASE_STEP * (1 + 2e-6)
 _SHORTEST_STEP = 1e-4  # s
 _PEAK_STEP = 0.1  # s; the most power that a cell can give depends on for how long
 _JUMP = 2e-3  # V; a change of demand that moves a cell by more starts again from the base step
@@ -46,7 +47,7 @@ def _try_until_accurate(battery: Battery, remaining: float) -> bool:
     while True:
         # Equal steps, so that the span does not end with a sliver.
         trial.duration = duration = remaining / (int(remaining / clock.next_duration * (1 - 1e-6)) + 1)
-        is_long = duration > BASE_STEP * (1 + 2e-6)
+        is_long = duration > _LONG_STEP
         trial.memory = (
             duration / (clock.last_duration + 2.0 * duration) if _follows_trend(battery, is_long) else 0.0
         )
@@ -90,7 +91,7 @@ def _mean_power(battery: Battery, mean_current: float, span: float) -> float:
     trial = battery.trial
     if trial.limit == ON_TARGET and battery.demand.mode == POWER:
         return trial.current * trial.voltage
-    is_steady = trial.memory > 0.0 and trial.duration < span
+    is_steady = trial.memory > 0.0 and (trial.duration < span or span > _LONG_STEP)
     return mean_current * (0.5 * (trial.voltage + battery.point.voltage) if is_steady else trial.voltage)
 
 

@@ -205,6 +205,7 @@ class Tally(Record):
     lost_lithium: Lanes
     fresh_lithium: Lanes
     added_resistance: Lanes
+    sampled: Lanes  # cells in the next two
     negative_exchange: Lanes
     positive_exchange: Lanes
     reports: Annotated[Row[Lanes], REPORT_COUNT]

@@ -18,8 +18,9 @@ def record_trial(battery: Battery) -> None:
     point.current, point.voltage, point.resistance = trial.current, trial.voltage, trial.resistance
     point.sample_voltage, point.sample_resistance = trial.sample_voltage, trial.sample_resistance
     per_group = constants.weight / constants.series
-    point.negative_exchange = lane_sum(tally.negative_exchange) * per_group
-    point.positive_exchange = lane_sum(tally.positive_exchange) * per_group
+    per_sample = per_group * battery.cells / lane_sum(tally.sampled)
+    point.negative_exchange = lane_sum(tally.negative_exchange) * per_sample
+    point.positive_exchange = lane_sum(tally.positive_exchange) * per_sample
     point.cell_voltage_min, point.cell_voltage_max = lane_min(tally.voltage_min), lane_max(tally.voltage_max)
     point.charge = lane_sum(tally.charge) * per_group
     point.capacity = lane_sum(tally.capacity) * per_group

@@ -11,6 +11,7 @@ BAND = 4e-5  # V; a limited cell is held no further than this inside its limit
 _HUGE = 1e30
 _FIELDS = size_of(Tally) // WIDTH
 _FIRST_SUM = fields_of(Tally)["heat"].offset // WIDTH
+_SAMPLED_BATCHES = 7  # one in so many gives the exchange currents, which only shape an estimate
 _SHORT_STEP = 20.0  # s; in a longer one, a cell's resistance is mostly the slope of its open-circuit curve
 
 # What one step may change by
@@ -79,5 +80,7 @@ def count_batch(battery: Battery, tally: Tally, cell: Cell, index: int, resistan
     for report in range(REPORT_COUNT if cell.model.ages else 0):
         tally.reports[report] += present * wear.reports[report]
     tally.added_resistance += present * wear.added_resistance
-    tally.negative_exchange += usable * exchange_current(cell, cell.model.negative.layer)
-    tally.positive_exchange += usable * exchange_current(cell, cell.model.positive.layer)
+    if index % _SAMPLED_BATCHES == 0:
+        tally.sampled += present
+        tally.negative_exchange += usable * exchange_current(cell, cell.model.negative.layer)
+        tally.positive_exchange += usable * exchange_current(cell, cell.model.positive.layer)
