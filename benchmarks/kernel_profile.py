@@ -39,9 +39,9 @@ PHASES = {
 OPERATIONS = {
     "arithmetic": r"= f(add|sub|mul) [a-z ]*<8 x double>",
     "division or root": r"= fdiv [a-z ]*<8 x double>|@llvm\.sqrt\.v8f64",
-    "gather": r"@llvm\.masked\.gather",
+    "table look-up": r"fptosi <8 x double>",
     "load or store": r"(load|store) <8 x double>",
-    "other": r"= (fcmp|select|fptosi|sitofp|shl|lshr|or|fneg) [a-z ]*<8 x|@llvm\.fabs\.v8f64",
+    "other": r"= (fcmp|select|sitofp|shl|lshr|or|fneg) [a-z ]*<8 x|@llvm\.fabs\.v8f64",
 }
 _COUNTERS = "\n@counts = global [64 x i64] zeroinitializer\n@phase = global i64 63\n@since = global i64 0\n"
 _SWITCH = """

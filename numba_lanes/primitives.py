@@ -62,9 +62,9 @@ def truncate(x: Lanes) -> Lanes:
     return float(int(x))
 
 
-def gather(row: Row[float], index: Lanes) -> Lanes:
-    """The element at the whole part of `index`."""
-    return row[int(index)]
+def gather_pairs(row: Row[float], index: Lanes) -> tuple[Lanes, Lanes]:
+    """The element at the whole part of `index`, and the next."""
+    return row[int(index)], row[int(index) + 1]
 
 
 def power_of_two(exponent: Lanes) -> Lanes:

@@ -22,7 +22,6 @@ INSTRUCTION_SETS = {
     instruction_set.name: instruction_set
     for instruction_set in (
         InstructionSet("sse2", "x86_64", "x86-64"),
-        # Gathers stay as separate loads here: many processors of this class run them in microcode.
         InstructionSet("avx2", "x86_64", "x86-64-v3"),
         InstructionSet("avx512", "x86_64", "x86-64-v4", "-prefer-256-bit"),
         # Register x18 belongs to the operating system on macOS.

@@ -17,8 +17,8 @@ from numba.core import codegen
 def stop_at_ir() -> None:
     """Keep numba from making machine code, which nothing in this process runs.
 
-    Besides taking time, that would rewrite the IR in place for a generic processor, and so turn every gather
-    into separate loads. These are numba's internals, which is why its version is pinned.
+    Besides taking time, that would rewrite the IR in place for a generic processor. These are numba's
+    internals, which is why its version is pinned.
     """
 
     def skip(*_: object) -> None:

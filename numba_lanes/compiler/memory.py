@@ -1,6 +1,7 @@
 """Records and rows as addresses of doubles."""
 
 import operator
+from collections.abc import Sequence
 from typing import Any
 
 from llvmlite import ir
@@ -11,7 +12,7 @@ from numba.cpython import tupleobj
 from numba.extending import lower_getattr_generic, lower_setattr_generic, models, register_model, typeof_impl
 
 from numba_lanes import primitives
-from numba_lanes.compiler.arithmetic import BIT, DOUBLE, INT32, INT64, VECTOR, define, lanes, like, splat
+from numba_lanes.compiler.arithmetic import DOUBLE, INT32, INT64, VECTOR, define, lanes, like
 from numba_lanes.layout import WIDTH, Field, Lanes, RecordClass, fields_of, is_lane_tuple, size_of
 
 ADDRESS = DOUBLE.as_pointer()
@@ -150,19 +151,30 @@ def _offset_address(context: Any, builder: Any, signature: Any, values: Any) -> 
     return _moved(builder, values[-2], values[-1])
 
 
-def _gather(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+def _gather_pairs(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    """One load of two doubles for each lane, and shuffles: fewer loads than two gather instructions."""
     row, index = values
-    whole = builder.fptosi(index, like(index, INT32))
+    whole, pair = builder.fptosi(index, like(index, INT32)), ir.VectorType(DOUBLE, 2)
+
+    def load(position: Any) -> Any:
+        address = _moved(builder, row, builder.zext(position, INT64))
+        return builder.load(builder.bitcast(address, pair.as_pointer()), align=8)
+
+    def shuffle(a: Any, b: Any, order: Sequence[int]) -> Any:
+        return builder.shuffle_vector(a, b, ir.Constant(ir.VectorType(INT32, len(order)), list(order)))
+
     if index.type != VECTOR:
-        return builder.load(builder.gep(row, [whole]))
-    addresses = builder.gep(row, [whole], inbounds=True, source_etype=DOUBLE)
-    addresses.type = ir.VectorType(
-        ADDRESS, WIDTH
-    )  # llvmlite does not know that a vector index gives a vector
-    arguments = [addresses, INT32(8), splat(builder, BIT(1)), VECTOR(None)]
-    kind = ir.FunctionType(VECTOR, [argument.type for argument in arguments])
-    name = f"llvm.masked.gather.v{WIDTH}f64.v{WIDTH}p0"
-    return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), arguments)
+        both = load(whole)
+        return cgutils.pack_array(builder, [builder.extract_element(both, INT32(k)) for k in range(2)])
+    halves = []
+    for parity in range(2):
+        parts = [load(builder.extract_element(whole, INT32(lane))) for lane in range(parity, WIDTH, 2)]
+        while len(parts) > 1:
+            order = range(2 * parts[0].type.count)
+            parts = [shuffle(a, b, order) for a, b in zip(parts[::2], parts[1::2], strict=True)]
+        halves.append(parts[0])
+    orders = [[lane - lane % 2 + side + lane % 2 * WIDTH for lane in range(WIDTH)] for side in range(2)]
+    return cgutils.pack_array(builder, [shuffle(halves[0], halves[1], order) for order in orders])
 
 
 def _call_host(context: Any, builder: Any, signature: Any, values: Any) -> Any:
@@ -182,7 +194,13 @@ define(primitives.call_host, lambda record: types.none(record), _call_host, Reco
 define(primitives.prefetch, lambda base, _: types.none(base, types.int64), _prefetch, *[types.Any] * 2)
 define(operator.getitem, _get_item_signature, _get_item, RowType, types.Integer)
 define(operator.setitem, _set_item_signature, _set_item, RowType, types.Integer, types.Any)
-define(primitives.gather, lambda row, index: index(row, index), _gather, RowType, types.Any)
+define(
+    primitives.gather_pairs,
+    lambda row, index: types.UniTuple(index, 2)(row, index),
+    _gather_pairs,
+    RowType,
+    types.Any,
+)
 define(
     primitives.record_at,
     lambda record, base, _: RecordType(record.element)(record, base, types.int64),

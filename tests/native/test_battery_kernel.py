@@ -40,7 +40,7 @@ def test_the_cache_key_covers_every_module_that_the_kernel_imports():
     [
         ("sse2", [r"mulpd"], [r"\tv[a-z]+pd", "ymm"]),
         ("avx2", [r"vfmadd\d+pd.*ymm"], ["zmm"]),
-        ("avx512", [r"vfmadd\d+pd.*zmm", r"vgather.pd.*zmm"], [r"vfmadd\d+pd.*ymm"]),
+        ("avx512", [r"vfmadd\d+pd.*zmm"], [r"vfmadd\d+pd.*ymm"]),
     ],
 )
 def test_each_instruction_set_uses_its_full_width_and_no_more(name, present, absent):
