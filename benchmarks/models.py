@@ -55,9 +55,9 @@ def _errors(cell: Cell) -> dict[str, list[str]]:
     return errors
 
 
-def _costs(settings: Settings, models: tuple[str, ...]) -> dict[str, float]:
+def _costs(settings: Settings, models: tuple[str, ...], name: str) -> dict[str, float]:
     """Seconds per cell-step. The models take turns, and the least of each counts."""
-    cell = load_cell("lg_m50")
+    cell = load_cell(name)
     currents = (4 * drive_cycle_currents(cell)[: 60 if settings.quick else None]).tolist()
     hosts, least = {}, dict.fromkeys(models, np.inf)
     for model in models:
@@ -75,22 +75,25 @@ def _costs(settings: Settings, models: tuple[str, ...]) -> dict[str, float]:
     return {model: seconds / (len(currents) * design.cell_count) for model, seconds in least.items()}
 
 
-def run(settings: Settings) -> list[Row]:
-    costs = _costs(settings, ("dfn", "spm"))
+def _against_dfn(settings: Settings, name: str) -> Row:
+    costs = _costs(settings, ("dfn", "spm"), name)
     ratio = costs["dfn"] / costs["spm"]
-    row = Row(
-        work="`spm` with heat and aging, 96s4p, US06 current, CPU time per cell and 1 s step",
+    return Row(
+        work=f"`spm` of `{name}` with heat and aging, 96s4p, US06 current, per cell and 1 s step",
         ours=duration(costs["spm"]),
         peer=f"`dfn`: {duration(costs['dfn'])}",
         result=f"{ratio:.1f} times faster",
         target=f"{TARGET} times",
         met=ratio >= TARGET,
     )
-    return [row]
+
+
+def run(settings: Settings) -> list[Row]:
+    return [_against_dfn(settings, name) for name in ("chen2020", "lg_m50")]
 
 
 def print_table(settings: Settings, cells: Sequence[str] = _CELLS) -> None:
-    costs, errors = _costs(settings, tuple(MODELS)), [_errors(load_cell(name)) for name in cells]
+    costs, errors = _costs(settings, tuple(MODELS), cells[0]), [_errors(load_cell(name)) for name in cells]
     loads = [*(f"{rate:g}C" for rate in _RATES), "US06"]
     headings = [f"`{name}` {load}" if load == loads[0] else load for name in cells for load in loads]
     rows = [["Model", "Times faster", *headings], ["---"] * (2 + len(headings))]

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cellfmu.battery.variables import INPUTS, PORT_VARIABLES, VARIABLES
+from cellfmu.battery.variables import DEFERRED_OUTPUTS, INPUTS, PORT_VARIABLES, VARIABLES
 from cellfmu.cell.curves import Array
 from cellfmu.native.library import host_library
 
@@ -42,6 +42,8 @@ class Instance:
         self._blocks = (self.constants.ctypes.data, self.state.ctypes.data, self._scratch.ctypes.data)
 
     def __getitem__(self, name: str) -> float:
+        if name in DEFERRED_OUTPUTS:
+            self.step(0.0)
         return self.state.item(_SLOTS[name])
 
     def __setitem__(self, name: str, value: float) -> None:

@@ -319,3 +319,6 @@ ORDERED_PARAMETERS = (
 )
 
 LONGEST_STEP = 1e9  # s
+
+# Outputs that must be preceded by a step of no length, which completes them.
+DEFERRED_OUTPUTS = ("discharge_current_limit", "charge_current_limit")

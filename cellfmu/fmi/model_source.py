@@ -6,6 +6,7 @@ from collections.abc import Iterable
 
 from cellfmu.battery.model import Model
 from cellfmu.battery.variables import (
+    DEFERRED_OUTPUTS,
     LONGEST_STEP,
     ORDERED_PARAMETERS,
     SLOTS,
@@ -77,7 +78,13 @@ def _variable_fields(variable: Variable) -> tuple[str, ...]:
         low, high, allowed = 0, 1, "true or false"
     numbers = [_number(value) for value in (variable.start or 0.0, low, high)]
     kinds = [variable.causality.upper(), TYPE_NAMES[variable.kind].upper()]
-    return (_string(variable.name), *kinds, *numbers, _string(allowed))
+    return (
+        _string(variable.name),
+        *kinds,
+        *numbers,
+        _string(allowed),
+        str(int(variable.name in DEFERRED_OUTPUTS)),
+    )
 
 
 def _number(value: float) -> str:

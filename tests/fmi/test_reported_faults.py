@@ -211,3 +211,14 @@ def test_libcosim_gets_the_same_results(tmp_path, runtime):
     printed = subprocess.run(command, capture_output=True, text=True, check=True).stdout
     voltage = float(re.search(r"voltage=(\S+)", printed)[1])
     assert voltage == pytest.approx(fmu.start(current=15).step(0.5, count=120)["voltage"], abs=1e-9)
+
+
+def test_reading_the_limits_after_long_steps_changes_nothing(fmu):
+    watched, unwatched = fmu.start(isothermal=True), fmu.start(isothermal=True)
+    for duration in (60.0, 60.0, 1.0, 60.0, 0.01, 60.0):
+        assert watched.step(duration, current=12.0)["discharge_current_limit"] > 12
+        unwatched.step(duration, current=12.0)
+    for each in (watched, unwatched):
+        each.set(ambient_temperature=260.0)
+    assert unwatched.saved() == watched.saved()
+    assert unwatched.results() == watched.results()

@@ -42,10 +42,13 @@ def toy(tmp_path, monkeypatch):
     return make
 
 
+scratch = np.zeros(8)  # a step writes to its head
+
+
 def stepped(library, start, duration):
     constants, state = np.array([start]), np.zeros(1)
     library.cellfmu_initialize(constants.ctypes.data, state.ctypes.data, None)
-    library.cellfmu_step(constants.ctypes.data, state.ctypes.data, None, duration)
+    library.cellfmu_step(constants.ctypes.data, state.ctypes.data, scratch.ctypes.data, duration)
     return state[0]
 
 

@@ -129,6 +129,9 @@ class Clock(Record):
     direction: float
     limit: int  # that held in it
     advanced: float  # the time that `Batch.carried` covers
+    owes_limits: bool  # the two current limits are yet to be found
+    ambient_temperature: float  # as they were in the step that they are owed for
+    coolant_mass_flow: float
     since_jump: float  # since a short step was last solved on its own
     gathered: float  # the time by which the cells lag the host
     gathered_charge: float

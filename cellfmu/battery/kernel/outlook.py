@@ -1,10 +1,13 @@
 """The two current limits: what the pack can hold for the next seconds.
 
 Each is found by applying currents to the probe, and found again once the pack has moved from that state.
+After a long step they are nearly always stale and cost more than the step, so they wait until they are read.
 """
 
+import math
+
 from cellfmu.battery.kernel.control import demand_current
-from cellfmu.battery.kernel.heat import warm_probe
+from cellfmu.battery.kernel.heat import connect_network, warm_probe
 from cellfmu.battery.kernel.limits import cap_size, nearest_limit, voltage_limit
 from cellfmu.battery.kernel.memory import Battery, Header, OperatingPoint, Outlook, use_state
 from cellfmu.battery.kernel.outputs import respond
@@ -18,6 +21,7 @@ _HIGH_RATE = 5.0  # C; above it the electrolyte runs out within the horizon, whi
 _SEEN = 0.95  # of the warming: protection goes by the temperature at the start of a step
 _ACCURACY = 0.015
 _LEAST_RATE = 1e-4  # C; a limit below it is zero
+_LONG_STEP = 5.0  # s
 _MEMORY = 20.0  # s, of the recent current
 
 # How far the pack may move before a limit is found again
@@ -36,26 +40,59 @@ def remember_current(point: OperatingPoint, current: float, duration: float) -> 
 
 @kernel
 def update_current_limits(battery: Battery, elapsed: float) -> None:
-    variables, point = battery.variables, battery.point
-    outlooks = record_at(Header, variables, 0).outlooks
-    if variables.current_limit_horizon == 0.0 or battery.constants.is_open:
+    variables, outlooks = battery.variables, record_at(Header, battery.variables, 0).outlooks
+    is_off = variables.current_limit_horizon == 0.0 or battery.constants.is_open
+    battery.clock.owes_limits = _LONG_STEP <= elapsed < math.inf and not is_off
+    battery.clock.ambient_temperature = variables.ambient_temperature
+    battery.clock.coolant_mass_flow = variables.coolant_mass_flow
+    if is_off or battery.clock.owes_limits:
         variables.discharge_current_limit = variables.charge_current_limit = 0.0
         outlooks[0].age = outlooks[1].age = 2.0 * _AGE
         return
-    shift = respond(battery, 0.0)[2]
-    discharge = (point.cell_voltage_min + shift - variables.lower_voltage_limit, point.charge)
-    charge = (variables.upper_voltage_limit - point.cell_voltage_max - shift, point.capacity - point.charge)
     for side in range(2):
         outlook = outlooks[side]
-        headroom, room = charge if side else discharge
+        headroom, room = _reserves(battery, side)
         outlook.age += elapsed
         if _is_stale(battery, outlook, headroom, room):
-            growth = clamp(headroom / outlook.headroom, 0.5, 2.0) if outlook.limit > 0.0 else 0.0
-            outlook.limit = _find_limit(battery, 1.0 - 2.0 * side, outlook.limit * (0.5 + 0.5 * growth))
+            outlook.limit = _find_again(battery, side, headroom)
             outlook.age, outlook.headroom, outlook.room = 0.0, headroom, room
             outlook.temperature_margin = _temperature_margin(battery)
-            outlook.recent_current = point.recent_current
+            outlook.recent_current = battery.point.recent_current
     variables.discharge_current_limit, variables.charge_current_limit = outlooks[0].limit, outlooks[1].limit
+
+
+@kernel
+def pay_current_limits(battery: Battery) -> None:
+    """Write the limits that a long step left out. Nothing later depends on whether this was done."""
+    variables, clock = battery.variables, battery.clock
+    if not clock.owes_limits:
+        return
+    given = variables.ambient_temperature, variables.coolant_mass_flow  # the host may have set new ones
+    variables.ambient_temperature, variables.coolant_mass_flow = (
+        clock.ambient_temperature,
+        clock.coolant_mass_flow,
+    )
+    connect_network(battery)
+    variables.discharge_current_limit = _find_again(battery, 0, _reserves(battery, 0)[0])
+    variables.charge_current_limit = _find_again(battery, 1, _reserves(battery, 1)[0])
+    variables.ambient_temperature, variables.coolant_mass_flow = given
+    clock.owes_limits = False
+
+
+@kernel
+def _reserves(battery: Battery, side: int) -> tuple[float, float]:
+    """The headroom and the room, for discharge (0) or charge (1)."""
+    variables, point, shift = battery.variables, battery.point, respond(battery, 0.0)[2]
+    if side:
+        return variables.upper_voltage_limit - point.cell_voltage_max - shift, point.capacity - point.charge
+    return point.cell_voltage_min + shift - variables.lower_voltage_limit, point.charge
+
+
+@kernel
+def _find_again(battery: Battery, side: int, headroom: float) -> float:
+    last = record_at(Header, battery.variables, 0).outlooks[side]
+    growth = clamp(headroom / last.headroom, 0.5, 2.0) if last.limit > 0.0 else 0.0
+    return _find_limit(battery, 1.0 - 2.0 * side, last.limit * (0.5 + 0.5 * growth))
 
 
 @kernel

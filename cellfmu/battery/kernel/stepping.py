@@ -13,7 +13,7 @@ from cellfmu.battery.kernel.demand import was_held
 from cellfmu.battery.kernel.heat import gather_host_heat
 from cellfmu.battery.kernel.limits import PEAK_POWER, STATUS_BITS, cap_size, voltage_limit
 from cellfmu.battery.kernel.memory import Battery, attach
-from cellfmu.battery.kernel.outlook import update_current_limits
+from cellfmu.battery.kernel.outlook import pay_current_limits, update_current_limits
 from cellfmu.battery.kernel.outputs import END_OF_LIFE, respond, write_terminals
 from numba_lanes import Row, kernel
 
@@ -23,10 +23,15 @@ _SHORTEST_SPAN = 1e-9  # s; less is always gathered
 
 
 def step(constants: Row[float], state: Row[float], scratch: Row[float], duration: float) -> None:
+    """A `duration` of zero only completes the outputs that wait until they are read."""
     battery = attach(constants, state, scratch)
     variables, clock = battery.variables, battery.clock
-    battery.crew.threads = variables.threads
     enough = max(variables.min_step * _ROUNDING, _SHORTEST_SPAN)
+    if duration < enough:  # the cells may not advance and write them anew
+        pay_current_limits(battery)
+    if duration == 0.0:
+        return
+    battery.crew.threads = variables.threads
     clock.since_jump += duration
     if duration >= enough or (duration >= _SHORTEST_SPAN and _takes_jump(battery, enough)):
         lag = clock.gathered

@@ -72,6 +72,7 @@ EXPORTED fmi2Status fmi2GetFMUstate(fmi2Component handle, fmi2FMUstate *state) {
     saved->version = FORMAT_VERSION;
     saved->mode = component->mode;
     saved->time = component->time;
+    pack_complete(&component->pack);
     memcpy(saved->state, component->pack.state, state_bytes());
     *state = saved;
     return fmi2OK;

@@ -14,6 +14,7 @@ typedef struct {
     Kind kind;
     double start, minimum, maximum;
     const char *allowed; /* the bounds, in words */
+    int is_deferred;     /* computed only when it is read */
 } Variable;
 
 typedef struct {

@@ -111,9 +111,14 @@ static int update_outputs(Pack *pack, Message *why) {
     return 1;
 }
 
+void pack_complete(Pack *pack) {
+    if (pack->started) cellfmu_step(model->constants, pack->state, pack->scratch, 0.0);
+}
+
 int pack_get(Pack *pack, unsigned reference, double *value, Message *why) {
     if (!exists(reference, why)) return 0;
     if (variable_at(reference)->causality == OUTPUT && !update_outputs(pack, why)) return 0;
+    if (variable_at(reference)->is_deferred) pack_complete(pack);
     if (reference < model->variable_count) {
         *value = pack->state[reference];
     } else {

@@ -28,6 +28,9 @@ int pack_set(Pack *pack, unsigned reference, double value, Message *why);
 /* Before the start, outputs follow the parameters and inputs; after it, they change only in a step. */
 int pack_get(Pack *pack, unsigned reference, double *value, Message *why);
 
+/* Computes the outputs that wait until they are read, so that a copy of the state is the same either way. */
+void pack_complete(Pack *pack);
+
 int pack_start(Pack *pack, Message *why);
 
 /* A duration of zero does nothing. */
