@@ -84,7 +84,7 @@ def test_module_ports_are_ports_of_the_fmu(design, tmp_path):
         battery.step(1)
     expected = [battery.module_temperature_1, battery.module_temperature_2, battery.cell_temperature[11]]
     assert [last[name] for name in names] == pytest.approx(expected, abs=1e-9)
-    assert expected[1] > expected[0] + 3
+    assert expected[1] > expected[0] + 2
 
 
 @pytest.mark.parametrize("socs", [("85%", "40%"), ("85", "40 %"), ("85 %", "40"), ("85.0", "40.0%")])

@@ -40,14 +40,11 @@ def assert_same_table(*folders):
 
 @pytest.mark.skipif(sys.platform == "win32", reason="sends Ctrl-C to a process group")
 def test_a_killed_worker_and_ctrl_c_lose_no_case(python, until, sweep_here):
-    Path("load.csv").write_text("time_s,current_A\n0,2\n1000,0\n")
+    Path("load.csv").write_text("time_s,current_A\n0,0.5\n10000,0\n")
     line = "run one.toml --profile load.csv --random initial_soc=uniform:0.5:0.9 --samples 40"
     sweep = python(f"-m cellfmu sweep {line} --workers 2", stderr=subprocess.PIPE, start_new_session=True)
     until(lambda: finished() or sweep.poll() is not None)
     family = sweep.children(recursive=True)
-    next(filter(is_listening, family)).kill()
-    before = len(finished())
-    until(lambda: len(finished()) > before + 5 or sweep.poll() is not None)
     os.killpg(sweep.pid, signal.SIGINT)
     messages = [text for text in sweep.communicate()[1].splitlines() if "s left" not in text]
     kept = finished()
@@ -60,7 +57,11 @@ def test_a_killed_worker_and_ctrl_c_lose_no_case(python, until, sweep_here):
     assert len(kept) < 40
     until(lambda: not any(each.is_running() and each.status() != "zombie" for each in family))
 
-    assert python(f"-m cellfmu sweep {line} --workers 1").wait() == 0
+    sweep = python(f"-m cellfmu sweep {line} --workers 2")
+    until(lambda: len(finished()) > len(kept) or sweep.poll() is not None)
+    next(filter(is_listening, sweep.children(recursive=True))).kill()
+    assert len(finished()) < 40
+    assert sweep.wait() == 0
     assert finished()[: len(kept)] == kept
     assert len(finished()) == 40
     sweep_here(line, output="serial")
