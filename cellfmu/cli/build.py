@@ -1,6 +1,6 @@
 """Build a pack's FMU.
 
-The first build compiles the model, which takes a minute or two; later ones take seconds.
+The first build compiles the model, which takes about a minute; later ones take seconds.
 """
 
 import argparse
