@@ -14,6 +14,7 @@ from typing import Any
 from cellfmu.cell import parameters
 from cellfmu.cell.parameters import FARADAY, GAS_CONSTANT
 from cellfmu.cell.physics.aging.report import Report
+from cellfmu.cell.physics.aging.sei import SOLVENT_POTENTIAL
 from cellfmu.cell.physics.state import particle_of
 from cellfmu.cell.physics.work import Cell, arrhenius, step_mean
 from numba_lanes import Lanes, Record, Row, clamp, exp, kernel, maximum, size_of
@@ -23,7 +24,6 @@ REPORTS = (
     Report("resistance_growth_cracking", "1", "The part of resistance_growth that the film in cracks causes"),
 )
 
-_SOLVENT_POTENTIAL = 0.4  # V; sets the reaction's heat
 _LARGEST_SHARE = 0.5  # of the current, however cold or accelerated
 _LARGEST_USE = 0.01  # of the silicon, in one step
 
@@ -110,7 +110,7 @@ def advance(cell: Cell, cracking: Constants, old: State, new: State, reports: Ro
     cell.wear.progress = maximum(cell.wear.progress, used_up * (1 / _LARGEST_USE))
     for k in range(count):
         cell.sites[k].side_current += current * (1.0 / count)
-    cell.side_power += new.current * _SOLVENT_POTENTIAL
+    cell.side_power += new.current * SOLVENT_POTENTIAL
     cell.wear.lost_lithium += new.bound_lithium
     resistance = new.bound_lithium * (cracking.resistance_per_charge / count)
     cell.wear.added_resistance += resistance

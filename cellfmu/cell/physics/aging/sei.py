@@ -34,7 +34,7 @@ REPORTS = (
     Report("resistance_growth_sei", "1", "The part of resistance_growth that the SEI film causes"),
 )
 
-_SOLVENT_POTENTIAL = 0.4  # V; sets the reaction's heat
+SOLVENT_POTENTIAL = 0.4  # V; sets the reaction's heat
 _LARGEST_GROWTH = 0.02  # of the thickness, in one step
 
 
@@ -173,7 +173,7 @@ def advance(cell: Cell, sei: Constants, old: State, new: State, reports: Row[Lan
     resistance = total_grown * (sei.resistivity / (negative.area * count * count))
     cell.film_charge = -total_current * cell.duration
     new.lost_lithium = old.lost_lithium + cell.film_charge
-    cell.side_power += total_current * _SOLVENT_POTENTIAL
+    cell.side_power += total_current * SOLVENT_POTENTIAL
     wear.lost_lithium += new.lost_lithium
     wear.added_resistance += resistance
     wear.progress = maximum(wear.progress, total_growth / (_LARGEST_GROWTH * count * thickness))
