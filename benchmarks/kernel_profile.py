@@ -15,13 +15,13 @@ from typing import Any
 import llvmlite.binding as llvm
 import numpy as np
 
+from benchmarks.harness import DRIVE_SOC, drive_cycle_currents
 from cellfmu import Battery
 from cellfmu.native.cache import open_entry
 from cellfmu.native.kernel import BATTERY_KERNEL
 from cellfmu.native.library import best_instruction_set
 from cellfmu.native.machine_code import optimised_module, target_machine
 from numba_lanes import WIDTH
-from vehicle_models import builtin_cycle
 
 # Kernel functions, by module and name. Time in a phase called from another counts for the inner one.
 PHASES = {
@@ -104,9 +104,8 @@ def _loaded(module: llvm.ModuleRef) -> llvm.ExecutionEngine:
 
 
 def _drive(battery: Battery, parallel: int, engine: llvm.ExecutionEngine | None = None) -> tuple[float, Any]:
-    """CPU seconds per step of a US06-like current, and the counters per step."""
-    speed = builtin_cycle("us06").speed
-    power = speed * (np.gradient(speed) + 0.1 + 3e-4 * speed**2)
+    """CPU seconds per step of the benchmarks' US06 current, and the counters per step."""
+    currents = parallel * drive_cycle_currents(battery._model.design.cell)
     instance = battery._instance
     step, counts = instance._library.cellfmu_step, np.zeros(64)
     if engine is not None:
@@ -117,10 +116,10 @@ def _drive(battery: Battery, parallel: int, engine: llvm.ExecutionEngine | None 
         )
     instance.initialize()
     counts[:], started = 0, time.process_time()
-    for current in 10 * parallel * power / power.max():
+    for current in currents:
         instance["current"] = current
         step(*instance._blocks, 1.0)
-    return (time.process_time() - started) / len(power), counts / len(power)
+    return (time.process_time() - started) / len(currents), counts / len(currents)
 
 
 def peak_flops() -> float:
@@ -151,7 +150,7 @@ def peak_flops() -> float:
 
 
 def main(series: str = "96", parallel: str = "4", model: str = "dfn") -> None:
-    battery = Battery("lg_m50", int(series), int(parallel), model=model, initial_soc=0.7)
+    battery = Battery("lg_m50", int(series), int(parallel), model=model, initial_soc=DRIVE_SOC)
     cells = int(series) * int(parallel)
     text = (open_entry(BATTERY_KERNEL.key) / "kernel.ll").read_text("utf-8")
     seconds = min(_drive(battery, int(parallel))[0] for _ in range(3)) / cells
