@@ -120,3 +120,31 @@ def test_the_battery_is_watched_and_left_as_it_was_set():
     assert np.diff(times).max() <= 60 + 1e-9 and times[-1] == battery.time == table.time_s.iloc[-1]
     assert (battery.current, battery.control_mode, battery.lower_voltage_limit) == (1, 0, 2.5)
     assert battery.discharge_current_limit > 5
+
+
+def test_cycles_that_repeat_take_fewer_strides_to_the_same_results():
+    at_once, one_by_one = (Battery("chen2020", initial_soc=1) for _ in range(2))
+    few, many = [], []
+    table = run_protocol(at_once, CC_CV, 12, observer=few.append).tail(4)
+    for _ in range(12):
+        searched = run_protocol(one_by_one, CC_CV, observer=many.append)
+    assert len(few) < 0.85 * len(many)
+    for column, tolerance in (
+        ("voltage_V", 2e-4),
+        ("current_A", 1e-3),
+        ("soc", 2e-4),
+        ("temperature_max_K", 0.02),
+        ("anode_potential_min_V", 5e-4),
+    ):
+        assert list(table[column]) == pytest.approx(list(searched[column]), abs=tolerance), column
+
+
+def test_a_step_that_stops_repeating_still_ends_where_it_says():
+    def chill(battery):
+        if battery.time > 70_000:
+            battery.step(0, ambient_temperature=263.15)
+
+    table = run_protocol(Battery(initial_soc=1), CC_CV, 9, observer=chill)
+    discharges = table[table.step == 1]
+    assert discharges.duration_s.iloc[-1] < 0.97 * discharges.duration_s.iloc[3]
+    assert list(discharges.voltage_V) == pytest.approx([2.5] * 9, abs=1e-4)

@@ -1,7 +1,8 @@
 """Runs steps on the kernel, in long strides, and finds the instant at which each one ends."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping
+from bisect import bisect
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
@@ -27,6 +28,7 @@ _SHORTEST_STRIDE = 1e-3  # s
 _FIRST_STRIDE = 1.0  # s
 _LONGEST_STRIDE = 0.35  # of the nominal capacity, on discharge
 _OVERSHOOT = 0.1  # V by which a stride that is taken back may pass a cell's limit
+_DRIFT = 2e-3  # of its duration; a step that changes less from cycle to cycle repeats itself
 
 End = tuple[str, Callable[[], float]]  # its name, and how far off it is, in tolerances
 
@@ -43,6 +45,18 @@ class StepResult:
     limited: float = 0.0  # s in which the pack gave less than was asked
     temperature_max: float = 0.0
     anode_potential_min: float = math.inf
+    temperature_max_at: float = 0.0  # s into the step
+    anode_potential_min_at: float = 0.0
+
+
+def stops_from(earlier: Sequence[StepResult]) -> list[float]:
+    """Where to end the strides of a step that repeats itself, which spares most of the search for its end."""
+    if len(earlier) < 2 or not math.isclose(earlier[-1].duration, earlier[-2].duration, rel_tol=_DRIFT):
+        return []
+    last = earlier[-1]
+    near_end = (1 - _DRIFT) * last.duration
+    samples = (last.duration / 3, last.duration * 2 / 3, last.temperature_max_at, last.anode_potential_min_at)
+    return [*sorted(time for time in samples if time < near_end), near_end, last.duration]
 
 
 class Cycler:
@@ -85,33 +99,39 @@ class Cycler:
         """At this instant."""
         return (self._slots[_SOURCE] - self._slots[_VOLTAGE]) / self._slots[_RESISTANCE]
 
-    def run(self, demand: Demand) -> StepResult:
+    def run(self, demand: Demand, stops: Sequence[float] = ()) -> StepResult:
+        """The search for the end tries `stops` first, in seconds into the step."""
         self._set(demand.inputs)
         result = StepResult(temperature_max=self._slots[_HOTTEST])
         if demand.route:
             self._drive(demand.route, result)
         elif demand.cell_voltage is None:
-            self._follow(demand, result)
+            self._follow(demand, result, stops)
         else:  # protection would bend the voltage just where its crossing is sought
             limit = "lower_voltage_limit" if demand.direction > 0 else "upper_voltage_limit"
             with self._setting({limit: self.instance[limit] - demand.direction * _OVERSHOOT}):
-                self._follow(demand, result)
+                self._follow(demand, result, stops)
         return result
 
-    def _follow(self, demand: Demand, result: StepResult) -> None:
+    def _follow(self, demand: Demand, result: StepResult, stops: Sequence[float]) -> None:
         left, ends = demand.longest, self._ends(demand)
         if demand.step.time_of_day is not None:
             left = DAY - (self.clock - demand.step.time_of_day + 0.5) % DAY + 0.5
         if ends:
-            self._approach(ends, left, demand, result)
+            self._approach(ends, left, demand, result, stops)
             return
         strides = max(math.ceil(left / self.longest_stride), 1)
         for _ in range(strides):
             self._advance(left / strides)
             self._count(left / strides, result, _HELD_BACK if demand.step.level else 0)
 
-    def _approach(self, ends: list[End], left: float, demand: Demand, result: StepResult) -> None:
-        """The secant method in time. A stride that passes the end is taken back."""
+    def _approach(
+        self, ends: list[End], left: float, demand: Demand, result: StepResult, stops: Sequence[float]
+    ) -> None:
+        """The secant method in time. A stride that passes the end is taken back.
+
+        `margin` is how far off the end is now. `passed_at` seconds from now, it is known to be `passed_by`.
+        """
         state, before = self.instance.state, self._before
         stride, margin, passed_at, passed_by = _FIRST_STRIDE, math.nan, math.inf, 0.0
         while left > 1e-9:
@@ -124,7 +144,7 @@ class Cycler:
                 if stride <= _SHORTEST_STRIDE:  # it was over before it began
                     result.ended_by = name
                     return
-                passed_at, passed_by = stride, found
+                passed_at, passed_by, stops = stride, found, ()
                 stride *= _share_to_end(margin, found) if margin > 0 else 0.03
                 continue
             self._count(stride, result, _HELD_BACK if demand.step.level else 0)
@@ -133,10 +153,11 @@ class Cycler:
                 return
             left, passed_at = left - stride, passed_at - stride
             passed_at = passed_at if passed_at > _SHORTEST_STRIDE else math.inf
-            ahead = stride * found / (margin - found) if margin > found else math.inf
-            if ahead >= passed_at:
-                ahead = passed_at * _share_to_end(found, passed_by) if passed_at < math.inf else 30 * stride
-            stride, margin = max(min(ahead, self._safe_stride(demand)), _SHORTEST_STRIDE), found
+            if (index := bisect(stops, result.duration + _SHORTEST_STRIDE)) < len(stops):
+                ahead = stops[index] - result.duration
+            else:
+                ahead = min(_secant(stride, margin, found, passed_at, passed_by), self._safe_stride(demand))
+            stride, margin = max(ahead, _SHORTEST_STRIDE), found
         is_timed = demand.step.duration is not None or demand.step.time_of_day is not None
         result.ended_by = "time" if is_timed else "timeout"
 
@@ -198,13 +219,21 @@ class Cycler:
         if charge > 0.0:
             result.discharged += charge
         if slots[_HOTTEST] > result.temperature_max:
-            result.temperature_max = slots[_HOTTEST]
+            result.temperature_max, result.temperature_max_at = slots[_HOTTEST], result.duration
         if slots[_ANODE] < result.anode_potential_min:
-            result.anode_potential_min = slots[_ANODE]
+            result.anode_potential_min, result.anode_potential_min_at = slots[_ANODE], result.duration
         if limits and int(slots[_STATUS]) & limits:
             result.limited += stride
         if self.on_stride:
             self.on_stride(self.clock)
+
+
+def _secant(stride: float, before: float, margin: float, passed_at: float, passed_by: float) -> float:
+    """The time to the end, if the last `stride` took the margin from `before` to `margin`."""
+    ahead = stride * margin / (before - margin) if before > margin else math.inf
+    if ahead < passed_at:
+        return ahead
+    return passed_at * _share_to_end(margin, passed_by) if passed_at < math.inf else 30 * stride
 
 
 def _share_to_end(margin: float, beyond: float) -> float:
