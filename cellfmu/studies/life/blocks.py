@@ -8,7 +8,7 @@ from cellfmu.battery.battery import Battery
 from cellfmu.battery.design import PackDesign
 from cellfmu.battery.variables import AGING_OUTPUTS
 from cellfmu.errors import InputError
-from cellfmu.studies.life.cycler import Cycler, StepResult
+from cellfmu.studies.life.cycler import Cycler, StepResult, Timing
 from cellfmu.studies.life.demands import Demand
 from cellfmu.studies.life.steps import DAY, step_name
 from cellfmu.studies.life.study import Progress, Study
@@ -36,7 +36,8 @@ class Blocks:
         """Age the pack by `cycles`, of which `simulated` are simulated in the middle of their time."""
         factor = cycles / simulated
         self._prepare(progress, factor, date=progress.time + (cycles - simulated) / 2 * progress.cycle_time)
-        results = [[self._cycler.run(demand) for demand in self.demands] for _ in range(simulated)]
+        # Cycles that stand for several age too fast to repeat the last one.
+        results, timings = self._simulate(simulated, progress.timings if factor == 1 else ())
         done = [result for cycle in results for result in cycle]
         duration, discharged = sum(each.duration for each in done), sum(each.discharged for each in done)
         if duration == 0 and progress.cycles == 0:
@@ -54,6 +55,7 @@ class Blocks:
             limited_cycles=progress.limited_cycles + round(factor * limited),
             surprises=Counter(progress.surprises)
             + Counter({k: round(factor * n) for k, n in surprises.items()}),
+            timings=timings,
             is_periodic=duration > 0 and self._is_periodic(results[-1]),
             ended_by="" if duration > 1e-3 * simulated * progress.cycle_time else "standstill",
         )
@@ -90,6 +92,15 @@ class Blocks:
         if climate:
             cycler.longest_stride = climate.longest_stride
             cycler.ambient = lambda clock: climate.temperature(clock, clock + lead)
+
+    def _simulate(
+        self, cycles: int, timings: tuple[Timing, ...]
+    ) -> tuple[list[list[StepResult]], tuple[Timing, ...]]:
+        results, timings = [], timings or (Timing(),) * len(self.demands)
+        for _ in range(cycles):
+            results.append(list(map(self._cycler.run, self.demands, (each.stops for each in timings))))
+            timings = tuple(map(Timing.after, timings, results[-1]))
+        return results, timings
 
     def _surprises(self, results: list[list[StepResult]]) -> list[str]:
         return [

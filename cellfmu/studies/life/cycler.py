@@ -5,7 +5,7 @@ from bisect import bisect
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from cellfmu.battery.instance import Instance
 from cellfmu.battery.variables import INPUTS, SLOTS, Status
@@ -49,14 +49,19 @@ class StepResult:
     anode_potential_min_at: float = 0.0
 
 
-def stops_from(earlier: Sequence[StepResult]) -> list[float]:
-    """Where to end the strides of a step that repeats itself, which spares most of the search for its end."""
-    if len(earlier) < 2 or not math.isclose(earlier[-1].duration, earlier[-2].duration, rel_tol=_DRIFT):
-        return []
-    last = earlier[-1]
-    near_end = (1 - _DRIFT) * last.duration
-    samples = (last.duration / 3, last.duration * 2 / 3, last.temperature_max_at, last.anode_potential_min_at)
-    return [*sorted(time for time in samples if time < near_end), near_end, last.duration]
+class Timing(NamedTuple):
+    """What one cycle's step tells the next cycle's, which spares it most of the search for its end."""
+
+    duration: float = 0.0
+    stops: Sequence[float] = ()  # s into the step; none unless the step repeats itself and has an end to seek
+
+    def after(self, done: StepResult) -> "Timing":
+        end = done.duration
+        if done.ended_by == "time" or not math.isclose(end, self.duration, rel_tol=_DRIFT):
+            return Timing(end)
+        near_end = (1 - _DRIFT) * end
+        samples = (end / 3, end * 2 / 3, done.temperature_max_at, done.anode_potential_min_at)
+        return Timing(end, [*sorted([time for time in samples if time < near_end]), near_end, end])
 
 
 class Cycler:

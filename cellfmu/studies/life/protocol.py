@@ -1,13 +1,12 @@
 """A lab protocol on a `Battery`, with every cycle simulated."""
 
-from collections import deque
 from collections.abc import Callable, Iterable
 
 import pandas as pd
 
 from cellfmu.battery.battery import Battery
 from cellfmu.battery.variables import LONGEST_STEP, Variable
-from cellfmu.studies.life.cycler import Cycler, StepResult, stops_from
+from cellfmu.studies.life.cycler import Cycler, Timing
 from cellfmu.studies.life.demands import demands_on
 from cellfmu.studies.life.steps import read_steps
 
@@ -44,15 +43,14 @@ def run_protocol(
             observer(battery)
 
     cycler.on_stride = observe
-    rows = []
-    histories: list[deque[StepResult]] = [deque(maxlen=2) for _ in demands]
+    rows, timings = [], [Timing()] * len(demands)
     with cycler.connected():
         for cycle in range(1, count + 1):
-            for number, (demand, earlier) in enumerate(zip(demands, histories, strict=True), start=1):
-                done = cycler.run(demand, stops_from(earlier))
-                earlier.append(done)
+            for k, demand in enumerate(demands):
+                done = cycler.run(demand, timings[k].stops)
+                timings[k] = timings[k].after(done)
                 anode = min(done.anode_potential_min, instance["anode_potential_min"])
-                what = (cycle, number, demand.step.text, done.ended_by, cycler.clock, done.duration)
+                what = (cycle, k + 1, demand.step.text, done.ended_by, cycler.clock, done.duration)
                 sums = (done.charge / 3600, done.energy / 3600, done.limited, done.temperature_max, anode)
                 end = (instance["voltage"], cycler.current, instance["soc"], instance["soh"])
                 rows.append(what + sums + end)

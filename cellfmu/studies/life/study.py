@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from cellfmu.battery.variables import Variable
 from cellfmu.errors import InputError
+from cellfmu.studies.life.cycler import Timing
 from cellfmu.studies.life.duty import Duty
 from cellfmu.studies.life.protocol import CYCLES
 from cellfmu.studies.life.steps import YEAR
@@ -60,6 +61,7 @@ class Progress:
     stops: int = 0  # at check-ups, that have been reached
     ended_by: str = ""
     rows: tuple[Mapping[str, float], ...] = ()
+    timings: tuple[Timing, ...] = ()  # of each step, in the last cycle
     # For skipping
     is_periodic: bool = False
     block: float = 2.0  # cycles that one simulated cycle may stand for

@@ -14,6 +14,7 @@ from cellfmu.battery.battery import Battery
 from cellfmu.errors import InputError
 from cellfmu.native.kernel import BATTERY_KERNEL
 from cellfmu.studies.life.climate import Climate
+from cellfmu.studies.life.cycler import Timing
 from cellfmu.studies.life.demands import Route
 from cellfmu.studies.life.duty import Duty
 from cellfmu.studies.life.run import LifeRun
@@ -82,14 +83,14 @@ def resume(path: Path) -> tuple[LifeRun, str]:
         if _RUN not in members:
             raise InputError("this run is finished; to age the pack further, give the file with --state")
         data, design = json.loads(members[_RUN]), state_file.aged_design(members)
-        study, progress = _study(data["study"]), Progress(**data["progress"])
+        study, progress = _study(data["study"]), _progress(data["progress"])
         started = replace(design, parameters={**design.parameters, **data["start"]})
         battery = Battery.from_design(started, **study.inputs)
         battery._model = replace(battery._model, design=design)
         memory = state_file.read_array(members[_MEMORY])
         if data["kernel"] == BATTERY_KERNEL.source_key and memory.shape == battery._instance.state.shape:
             battery._instance.state[:] = memory
-        return LifeRun(battery, study, replace(progress, rows=tuple(progress.rows))), data["identity"]
+        return LifeRun(battery, study, progress), data["identity"]
 
 
 def _data(study: Study) -> dict[str, Any]:
@@ -107,3 +108,8 @@ def _study(data: dict[str, Any]) -> Study:
     duty["routes"] = {name: Route(**route) for name, route in duty["routes"].items()}
     data["duty"] = Duty(**duty)
     return Study(**data)
+
+
+def _progress(data: dict[str, Any]) -> Progress:
+    saved = Progress(**data)
+    return replace(saved, rows=tuple(saved.rows), timings=tuple(Timing(*each) for each in saved.timings))
