@@ -1,16 +1,15 @@
 """The battery from Python, without an FMU."""
 
-from dataclasses import replace
+from collections.abc import Iterable
 from os import PathLike
 from typing import Any, Self
 
-from cellfmu.battery.design import PackDesign
+from cellfmu.battery.design import PackDesign, split_parameters
 from cellfmu.battery.inside import read_inside
 from cellfmu.battery.instance import Instance
 from cellfmu.battery.model import Model, assemble
 from cellfmu.battery.variables import (
     CELL_VARIABLES,
-    INPUTS,
     LONGEST_STEP,
     PARAMETERS,
     PORT_INPUTS,
@@ -22,7 +21,6 @@ from cellfmu.cell.parameters import Cell
 from cellfmu.cell.profiles import Inside
 from cellfmu.errors import InputError, suggestion
 
-_INPUTS = {variable.name: variable for variable in INPUTS}
 _PARAMETERS = [variable.name for variable in PARAMETERS]
 _CELL_QUANTITIES = {variable.name: index for index, variable in enumerate(CELL_VARIABLES)}
 _DURATION = Variable("duration", "input", "s", "Length of a step", None, 0.0, LONGEST_STEP)
@@ -51,24 +49,19 @@ class Battery:
             raise InputError(
                 f"{cell} is not a cell; for a pack file, use Battery.from_design(load_design(path))"
             )
-        inputs = {name: values.pop(name) for name in _INPUTS if name in values}
-        cell = cell if isinstance(cell, Cell) else load_cell(cell)
-        self._start(
-            assemble(PackDesign(cell=cell, series=series, parallel=parallel, model=model, parameters=values)),
-            inputs,
+        parameters, inputs = split_parameters(values)
+        design = PackDesign(
+            cell=load_cell(cell), series=series, parallel=parallel, model=model, parameters=parameters
         )
+        self._start(assemble(design), inputs)
 
     @classmethod
     def from_design(cls, design: PackDesign, **values: float) -> Self:
         """Keywords override the design's parameters, and set the first values of the inputs."""
         if not isinstance(design, PackDesign):
             raise InputError("from_design needs a design; for a pack file, give load_design(path)")
-        if parameters := {name: values.pop(name) for name in _PARAMETERS if name in values}:
-            design = replace(design, parameters={**design.parameters, **parameters})
-        known = [each.name for each in design.variables if each.causality in ("input", "parameter")]
-        for name in values.keys() - known:
-            raise InputError(f"unknown parameter or input '{name}'; {_advice(name, known)}")
-        return cls._from_model(assemble(design), **values)
+        parameters, inputs = split_parameters(values)
+        return cls._from_model(assemble(design.with_parameters(parameters)), **inputs)
 
     @classmethod
     def _from_model(cls, model: Model, **inputs: float) -> Self:
@@ -78,8 +71,11 @@ class Battery:
 
     def _start(self, model: Model, inputs: dict[str, float]) -> None:
         self._variables = {variable.name: variable for variable in model.design.variables}
-        values = model.design.start_values() | self._checked(inputs)
+        for name in inputs.keys() - model.design.inputs:
+            known = [*model.design.inputs, *_PARAMETERS]
+            raise InputError(f"unknown parameter or input '{name}'; {_advice(name, known)}")
         self._model, self._time = model, 0.0
+        values = model.design.start_values() | self._checked(inputs)
         self._instance = Instance(model.constants, model.sizes, values)
 
     @property
@@ -119,12 +115,11 @@ class Battery:
     def _checked(self, inputs: dict[str, float]) -> dict[str, float]:
         for name in inputs:
             if name not in self._variables or self._variables[name].causality != "input":
-                known = [each.name for each in self._variables.values() if each.causality == "input"]
-                raise InputError(f"unknown input '{name}'; {_advice(name, known)}")
+                raise InputError(f"unknown input '{name}'; {_advice(name, self._model.design.inputs)}")
         return {name: self._variables[name].checked(value) for name, value in inputs.items()}
 
 
-def _advice(name: str, known: list[str]) -> str:
+def _advice(name: str, known: Iterable[str]) -> str:
     if name in _PARAMETERS:
         return "it is a parameter, so give it when the Battery is made"
     if any(port.name == name for port in PORT_INPUTS):

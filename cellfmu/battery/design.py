@@ -1,8 +1,8 @@
 """What a user chooses when describing a pack."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
-from typing import Literal
+from dataclasses import dataclass, field, replace
+from typing import Literal, Self
 
 from cellfmu.battery.layout import CellValues, Cooling, Layout
 from cellfmu.battery.variables import (
@@ -25,15 +25,19 @@ _MOST_WETTED = 10  # times a cell's surface, which leaves room for fins
 _CONNECTION_OHM_AMPERE_HOURS = 2.5e-3  # assumed: 0.5 mΩ for a 5 Ah cell, less for a larger one
 
 
+def split_parameters(values: Mapping[str, float]) -> tuple[dict[str, float], dict[str, float]]:
+    """Those that are parameters of the FMU, and the others."""
+    parameters = {each.name: values[each.name] for each in PARAMETERS if each.name in values}
+    return parameters, {name: value for name, value in values.items() if name not in parameters}
+
+
 @dataclass(frozen=True, kw_only=True)
 class PackDesign:
     cell: Cell
     series: int = 1
     parallel: int = 1
     model: str | None = None  # None: the cell's default
-    parameters: Mapping[str, float] = field(
-        default_factory=dict
-    )  # start values that differ from the defaults
+    parameters: Mapping[str, float] = field(default_factory=dict)  # that differ from the defaults
     cell_variables: Literal["local", "output", "none"] = "local"  # how the FMU shows per-cell values
     layout: Layout = field(default_factory=Layout)
     cooling: Cooling = field(default_factory=Cooling)
@@ -44,6 +48,7 @@ class PackDesign:
         for name, count in (("series", self.series), ("parallel", self.parallel)):
             if isinstance(count, bool) or not hasattr(count, "__index__") or count < 1:
                 raise InputError(f"{name} = {count!r} is not allowed; give a whole number, 1 or more")
+            object.__setattr__(self, name, int(count))  # NumPy's integers overflow, and JSON refuses them
         check_model(self.model_name)
         if self.cell.models and self.model_name.removesuffix("_parabolic") not in self.cell.models:
             raise InputError(
@@ -61,7 +66,7 @@ class PackDesign:
             (groups, group_size, MOST_CELLS),
             (self.series, self.parallel, MOST_REAL_CELLS),
         ):
-            if (cells := int(series) * int(parallel)) > most:
+            if (cells := series * parallel) > most:
                 raise InputError(
                     f"{series}s{parallel}p is {cells:,} cells and the limit is {most:,}; lower series or "
                     "parallel, or set simulated_series and simulated_parallel in [layout]"
@@ -103,16 +108,13 @@ class PackDesign:
     @property
     def simulated(self) -> tuple[int, int]:
         """How many groups are simulated, and how many cells of each."""
-        series, parallel = int(self.series), int(self.parallel)
-        groups, group_size = (
-            self.layout.simulated_series or series,
-            self.layout.simulated_parallel or parallel,
-        )
-        return min(groups, series), min(group_size, parallel)
+        groups = self.layout.simulated_series or self.series
+        group_size = self.layout.simulated_parallel or self.parallel
+        return min(groups, self.series), min(group_size, self.parallel)
 
     @property
     def modules(self) -> int:
-        return self.layout.modules or -(-int(self.series) // _GROUPS_IN_A_MODULE)
+        return self.layout.modules or -(-self.series // _GROUPS_IN_A_MODULE)
 
     @property
     def largest_neighbour_conductance(self) -> float:
@@ -133,7 +135,10 @@ class PackDesign:
 
     @property
     def cell_count(self) -> int:
-        return int(self.series) * int(self.parallel)
+        return self.series * self.parallel
+
+    def with_parameters(self, parameters: Mapping[str, float]) -> Self:
+        return replace(self, parameters={**self.parameters, **parameters}) if parameters else self
 
     def start_values(self) -> dict[str, float]:
         """Every parameter's value: the user's, else the cell's, else the table's."""

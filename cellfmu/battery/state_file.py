@@ -73,7 +73,7 @@ def aged_design(members: Members) -> PackDesign:
 
 
 def json_bytes(data: Any) -> bytes:
-    return json.dumps(data).encode()
+    return json.dumps(data, default=np.generic.item).encode()
 
 
 def array_bytes(values: Array) -> bytes:
@@ -119,7 +119,9 @@ def opened(path: Path) -> Iterator[Members]:
 def _read_members(file: io.BufferedReader) -> Members:
     start = file.read(40)
     if not zipfile.is_zipfile(file):
-        raise InputError(_DAMAGED if start[:2] in b"PK" and start[30:] in _HEAD.encode() else _FOREIGN)
+        # A zip file begins with PK, and has its first member's name from byte 30.
+        is_cut_short = b"PK".startswith(start[:2]) and _HEAD.encode().startswith(start[30:])
+        raise InputError(_DAMAGED if is_cut_short else _FOREIGN)
     with zipfile.ZipFile(file) as archive:
         if _HEAD not in archive.namelist():
             raise InputError(_FOREIGN)

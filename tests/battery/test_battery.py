@@ -102,6 +102,7 @@ def test_a_copy_is_exact_and_independent(duplicate):
         (lambda b: b.step(-1, current=3), "duration = -1"),
         (lambda b: b.inside(1), "from 0 to 0"),
         (lambda b: Battery(inital_soc=0.5), "did you mean 'initial_soc'"),
+        (lambda b: Battery(curent=1), "did you mean 'current'"),
         (lambda b: Battery(series=1000, parallel=1000), "the limit is 100,000"),
     ],
 )

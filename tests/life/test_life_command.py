@@ -6,6 +6,7 @@ import sys
 import time
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -183,3 +184,19 @@ def test_the_example_of_two_climates():
     printed = subprocess.check_output([sys.executable, example, "plot.svg", "1", "2", "1"], text=True)
     mild, hot = (float(line.split()[2].rstrip("%,")) for line in printed.splitlines())
     assert 100 > mild > hot > 80 and Path("plot.svg").stat().st_size > 10_000
+
+
+def test_numpys_integers_serve_as_counts_and_inputs(tmp_path):
+    design = load_design(series=np.uint8(20), parallel=np.uint8(13))
+    inputs = {"coolant_inlet_temperature": np.int64(290)}
+    simulate_life(design, steps="Rest for 1 hour", cycles=1, checkups=0, inputs=inputs, output=tmp_path)
+    assert load_state(tmp_path / "pack.state").cell_count == 260
+    assert json.loads((tmp_path / "summary.json").read_text("ascii"))["pack"]["series"] == 20
+
+
+def test_a_parameter_among_the_inputs_is_not_ignored():
+    design, faster = load_design(series=1, parallel=1), {"aging_factor": 30}
+    study = {"steps": "Rest for 10 days", "cycles": 1, "checkups": 0}
+    as_input = simulate_life(design, inputs=faster, **study)
+    assert as_input.summary == simulate_life(design.with_parameters(faster), **study).summary
+    assert as_input.summary["soh_end"] < simulate_life(design, **study).summary["soh_end"]

@@ -1,7 +1,6 @@
 """Capacity and resistance as a laboratory measures them, on a copy of the pack that does not age."""
 
 import copy
-from dataclasses import replace
 
 from cellfmu.battery.design import PackDesign
 from cellfmu.battery.instance import Instance
@@ -9,8 +8,13 @@ from cellfmu.studies.life.cycler import Cycler
 from cellfmu.studies.life.demands import demands_on
 from cellfmu.studies.life.steps import read_steps
 
-_BENCH = {"aging_factor": 0, "isothermal": 1, "ambient_temperature": 298.15, "protection": 1}
-_BENCH["balancing_resistance"] = 0
+_BENCH = {
+    "aging_factor": 0,
+    "isothermal": 1,
+    "ambient_temperature": 298.15,
+    "protection": 1,
+    "balancing_resistance": 0,
+}
 
 
 def check_up(design: PackDesign, instance: Instance) -> dict[str, float]:
@@ -22,7 +26,7 @@ def check_up(design: PackDesign, instance: Instance) -> dict[str, float]:
         f"Discharge at C/3 until {empty} V; Charge at C/3 until 50 %; Rest for 2 hours;"
         "Discharge at 1C for 10 seconds"
     )
-    *cycle, pulse = demands_on(replace(design, parameters={**design.parameters, "protection": True}), steps)
+    *cycle, pulse = demands_on(design.with_parameters({"protection": True}), steps)
     bench = copy.copy(instance)
     for name, value in _BENCH.items():
         bench[name] = value

@@ -1,7 +1,7 @@
 """A lifetime run, from check-up to check-up."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -38,13 +38,11 @@ class LifeRun:
     @classmethod
     def start(cls, design: PackDesign, study: Study) -> "LifeRun":
         """The cells start at the ambient temperature, unless the design gives another."""
-        inputs, started = dict(study.inputs), design
+        start = dict(study.inputs)
         if climate := study.duty.climate:
-            inputs["ambient_temperature"] = ambient = climate.temperature(_start_of_day(study), 0.0)
-            started = replace(design, parameters={"initial_temperature": ambient, **design.parameters})
-        battery = Battery.from_design(started, **inputs)
-        battery._model = replace(battery._model, design=design)  # which is what is saved
-        return cls(battery, study)
+            start["ambient_temperature"] = ambient = climate.temperature(_start_of_day(study), 0.0)
+            start["initial_temperature"] = design.parameters.get("initial_temperature", ambient)
+        return cls(battery_from(design, start), study)
 
     def finish(self, on_progress: Callable[[float], None] | None = None) -> None:
         while not (progress := self.checkpoint.progress).ended_by:
@@ -97,6 +95,13 @@ class LifeRun:
             return progress
         gap = self.study.share_of(*(rows[last][key] - rows[last - 1][key] for key in ("cycles", "time_s")))
         return progress if gap * _MOST_ROWS >= 1 else replace(progress, rows=rows[:last] + rows[last + 1 :])
+
+
+def battery_from(design: PackDesign, start: Mapping[str, float]) -> Battery:
+    """The parameters in `start` serve this start only: a saved state holds `design` as it is."""
+    battery = Battery.from_design(design, **start)
+    battery._model = replace(battery._model, design=design)
+    return battery
 
 
 def _start_of_day(study: Study) -> float:

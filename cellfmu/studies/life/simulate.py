@@ -8,7 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from cellfmu.battery.design import PackDesign
+from cellfmu.battery.design import PackDesign, split_parameters
 from cellfmu.battery.state_file import save_state
 from cellfmu.errors import InputError
 from cellfmu.files import atomic_path
@@ -46,6 +46,8 @@ def simulate_life(
     progress: OnProgress = None,
 ) -> Life:
     """What `cellfmu life` does. It writes files, and can be resumed, only if it is given `output`."""
+    parameters, inputs = split_parameters(inputs or {})
+    design = design.with_parameters(parameters)
     study = Study(
         duty=chosen_duty(duty, steps, climate),
         years=years,
@@ -53,7 +55,7 @@ def simulate_life(
         until_soh=until_soh,
         checkups=checkups,
         every_cycle=every_cycle,
-        inputs=dict(inputs or {}),
+        inputs=inputs,
     )
     if output is not None:
         return finish_into(Path(output), *start_or_resume(design, study, Path(output)), progress)

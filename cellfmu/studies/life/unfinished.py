@@ -10,14 +10,13 @@ from pathlib import Path
 from typing import Any
 
 from cellfmu.battery import state_file
-from cellfmu.battery.battery import Battery
 from cellfmu.errors import InputError
 from cellfmu.native.kernel import BATTERY_KERNEL
 from cellfmu.studies.life.climate import Climate
 from cellfmu.studies.life.cycler import Timing
 from cellfmu.studies.life.demands import Route
 from cellfmu.studies.life.duty import Duty
-from cellfmu.studies.life.run import LifeRun
+from cellfmu.studies.life.run import LifeRun, battery_from
 from cellfmu.studies.life.study import Progress, Study
 
 _RUN, _MEMORY = "run/run.json", "run/memory.npy"
@@ -84,9 +83,7 @@ def resume(path: Path) -> tuple[LifeRun, str]:
             raise InputError("this run is finished; to age the pack further, give the file with --state")
         data, design = json.loads(members[_RUN]), state_file.aged_design(members)
         study, progress = _study(data["study"]), _progress(data["progress"])
-        started = replace(design, parameters={**design.parameters, **data["start"]})
-        battery = Battery.from_design(started, **study.inputs)
-        battery._model = replace(battery._model, design=design)
+        battery = battery_from(design, {**study.inputs, **data["start"]})
         memory = state_file.read_array(members[_MEMORY])
         if data["kernel"] == BATTERY_KERNEL.source_key and memory.shape == battery._instance.state.shape:
             battery._instance.state[:] = memory
