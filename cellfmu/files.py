@@ -1,8 +1,8 @@
 """Writing a file so that a reader sees the old one or the new one, never a part."""
 
 import uuid
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from cellfmu.errors import InputError
@@ -25,3 +25,10 @@ def atomic_path(destination: Path) -> Iterator[Path]:
     finally:
         with suppress(OSError):
             temporary.unlink()
+
+
+@contextmanager
+def atomic_paths(destinations: Iterable[Path]) -> Iterator[list[Path]]:
+    """All are written before any replaces its old one."""
+    with ExitStack() as stack:
+        yield [stack.enter_context(atomic_path(destination)) for destination in destinations]

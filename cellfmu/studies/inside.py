@@ -8,9 +8,9 @@ import pandas as pd
 
 from cellfmu.battery.battery import Battery
 from cellfmu.cell.profiles import Inside
-from cellfmu.files import atomic_path
+from cellfmu.files import atomic_paths
 from cellfmu.studies.report import page, plots
-from cellfmu.studies.results import write_table
+from cellfmu.studies.report.files import write_page, write_table
 
 FILES = ("results.csv", "report.html")
 
@@ -40,14 +40,14 @@ def record_inside(battery: Battery, current: float, times: Sequence[float], cell
 def write_inside(
     seen: Mapping[float, Inside], folder: Path, subtitle: str, notes: Sequence[str]
 ) -> list[Path]:
-    table, report = (folder / name for name in FILES)
+    files = [folder / name for name in FILES]
     html = page.render(
         "Inside the cell", subtitle, [page.bullets(notes), page.section("Profiles", _pictures(seen))]
     )
-    with atomic_path(table) as new_table, atomic_path(report) as new_report:
-        write_table(pd.concat(_rows(time, inside) for time, inside in seen.items()), new_table)
-        new_report.write_text(html, "utf-8", "replace")
-    return [table, report]
+    with atomic_paths(files) as (table, report):
+        write_table(pd.concat(_rows(time, inside) for time, inside in seen.items()), table)
+        write_page(html, report)
+    return files
 
 
 def _rows(time: float, inside: Inside) -> pd.DataFrame:
@@ -83,13 +83,6 @@ def _profile_plot(seen: Mapping[float, Inside], name: str, unit: str, factor: fl
             xlabel="Distance from the negative collector (µm); the separator is grey",
             ylabel=unit,
         )
-        axes.legend(
-            loc="lower right",
-            bbox_to_anchor=(1, 1),
-            ncols=len(seen),
-            borderaxespad=0,
-            borderpad=0.1,
-            fontsize=8,
-        )
+        plots.legend_above(axes, fontsize=8)
         axes.grid()
         return plots.svg(axes)

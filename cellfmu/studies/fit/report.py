@@ -1,8 +1,6 @@
 """The files of a fit: the new cell, its residuals and a report."""
 
-import json
 from collections.abc import Sequence
-from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
@@ -11,11 +9,12 @@ import numpy as np
 from cellfmu.cell.bpx_export import write_bpx
 from cellfmu.cell.curves import Array
 from cellfmu.cell.datasheet import named_values
-from cellfmu.files import atomic_path
+from cellfmu.files import atomic_paths
 from cellfmu.studies.fit.adjustable import is_factor
 from cellfmu.studies.fit.solver import Estimate
 from cellfmu.studies.fit.study import AgingComparison, Comparison, Fit
 from cellfmu.studies.report import page, plots
+from cellfmu.studies.report.files import write_page, write_summary
 from cellfmu.studies.report.wording import ZERO_CELSIUS
 
 FORMAT = 1
@@ -143,7 +142,7 @@ def _aging_picture(each: AgingComparison) -> str:
         for name, soh in (("fitted", each.after), ("before", each.before)):
             axes.plot(np.append(0, x[order]), 100 * np.append(1, soh[order]), label=name)
         axes.plot(x, 100 * test.soh, "o", color="grey", label="measured")
-        axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=3, borderaxespad=0, borderpad=0.1)
+        plots.legend_above(axes)
         axes.set(xlabel=label, ylabel="SOH (%)")
         axes.grid()
         return page.picture(str(test.duty), plots.svg(axes))
@@ -168,11 +167,9 @@ def _report(fit: Fit, notes: Sequence[str]) -> str:
 
 
 def write_fit(fit: Fit, folder: Path, notes: Sequence[str]) -> list[Path]:
-    """Write all three files before any replaces its old one."""
     files = [folder / name for name in FILES]
-    with ExitStack() as stack:
-        cell, summary, report = (stack.enter_context(atomic_path(file)) for file in files)
+    with atomic_paths(files) as (cell, summary, report):
         write_bpx(fit.cell, cell)
-        summary.write_text(json.dumps(_summary(fit, notes), indent=2) + "\n", "ascii")
-        report.write_text(_report(fit, notes), "utf-8", "replace")
+        write_summary(_summary(fit, notes), summary)
+        write_page(_report(fit, notes), report)
     return files

@@ -9,10 +9,10 @@ import pandas as pd
 from matplotlib.ticker import EngFormatter
 
 from cellfmu.cell.curves import Array
-from cellfmu.files import atomic_path
+from cellfmu.files import atomic_paths
 from cellfmu.studies.impedance.spectrum import Complex
 from cellfmu.studies.report import page, plots
-from cellfmu.studies.results import write_table
+from cellfmu.studies.report.files import write_page, write_table
 
 FILES = ("results.csv", "nyquist.svg", "report.html")
 
@@ -76,10 +76,10 @@ def write_spectrum(spectrum: Spectrum, folder: Path, notes: Sequence[str]) -> li
         page.section("Notes", [page.bullets(notes)]),
     ]
     files = [folder / name for name in FILES]
-    with atomic_path(files[0]) as csv, atomic_path(files[1]) as svg, atomic_path(files[2]) as html:
+    with atomic_paths(files) as (csv, svg, html):
         write_table(table, csv)
         svg.write_bytes(nyquist)
-        html.write_text(page.render("Impedance", spectrum.subject, parts), "utf-8", "replace")
+        write_page(page.render("Impedance", spectrum.subject, parts), html)
     return files
 
 

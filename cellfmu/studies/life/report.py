@@ -94,10 +94,7 @@ def _stack(title: str, parts: pd.DataFrame) -> str:
 
 
 def _finished(axes: Axes, x: pd.Index, unit: str) -> bytes:
-    if labels := axes.get_legend_handles_labels()[1]:
-        axes.legend(
-            loc="lower right", bbox_to_anchor=(1, 1), ncols=len(labels), borderaxespad=0, borderpad=0.1
-        )
+    plots.legend_above(axes)
     axes.set(xlim=(0, x[-1]), xlabel=x.name, ylabel=unit)
     axes.grid()
     return plots.svg(axes)

@@ -1,17 +1,14 @@
 """A lifetime study from start to files."""
 
-import json
 import os
 from collections.abc import Callable, Iterable, Mapping
-from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 from cellfmu.battery.design import PackDesign, split_parameters
 from cellfmu.battery.state_file import save_state
 from cellfmu.errors import InputError
-from cellfmu.files import atomic_path
+from cellfmu.files import atomic_paths
 from cellfmu.studies.destinations import check_results
 from cellfmu.studies.life import unfinished
 from cellfmu.studies.life.climate import read_climate
@@ -20,8 +17,8 @@ from cellfmu.studies.life.outcome import Life, life_of
 from cellfmu.studies.life.report import life_report
 from cellfmu.studies.life.run import LifeRun
 from cellfmu.studies.life.study import Study
+from cellfmu.studies.report.files import write_page, write_summary, write_table
 from cellfmu.studies.report.wording import with_model
-from cellfmu.studies.results import write_table
 
 FORMAT = 1
 FILES = ("results.csv", "summary.json", "report.html", "pack.state")
@@ -64,13 +61,6 @@ def simulate_life(
     return life_of(run)
 
 
-def life_summary(design: PackDesign, study: Study) -> dict[str, Any]:
-    """For a sweep."""
-    run = LifeRun.start(design, study)
-    run.finish()
-    return {name: value for name, value in life_of(run).summary.items() if name != "climate"}
-
-
 def chosen_duty(
     path: str | os.PathLike[str] | None,
     steps: str | Iterable[str] | None,
@@ -101,14 +91,12 @@ def start_or_resume(design: PackDesign, study: Study, folder: Path) -> tuple[Lif
 
 
 def finish_into(folder: Path, run: LifeRun, name: str, progress: OnProgress) -> Life:
-    """Earlier results are replaced only when all the new ones are written."""
     unfinished.finish_saving(run, folder / UNFINISHED, name, progress)
     life = life_of(run)
-    with ExitStack() as stack:
-        table, summary, report, state = (stack.enter_context(atomic_path(folder / each)) for each in FILES)
+    with atomic_paths(folder / each for each in FILES) as (table, summary, report, state):
         write_table(life.table, table)
-        summary.write_text(json.dumps({"format": FORMAT, **life.summary}, indent=2) + "\n", "ascii")
-        report.write_text(life_report(life, run.study, *headings(run)), "utf-8", "replace")
+        write_summary({"format": FORMAT, **life.summary}, summary)
+        write_page(life_report(life, run.study, *headings(run)), report)
         save_state(run.battery, state)
     (folder / UNFINISHED).unlink(missing_ok=True)
     return life
@@ -116,6 +104,5 @@ def finish_into(folder: Path, run: LifeRun, name: str, progress: OnProgress) -> 
 
 def headings(run: LifeRun) -> tuple[str, str]:
     design = run.design
-    return f"Lifetime: {run.study.duty.name}", with_model(
-        f"{design.cell.name}, {design.series}s{design.parallel}p", design.model_name
-    )
+    pack = f"{design.cell.name}, {design.series}s{design.parallel}p"
+    return f"Lifetime: {run.study.duty.name}", with_model(pack, design.model_name)

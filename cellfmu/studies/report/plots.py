@@ -63,6 +63,14 @@ def styled_axes(height: float, right_margin: float = _RIGHT) -> Iterator[Axes]:
         yield figure.add_axes((_LEFT / _WIDTH, _BELOW / height, width, 1 - (_BELOW + _ABOVE) / height))
 
 
+def legend_above(axes: Axes, **look: Any) -> None:
+    """In one row, if anything has a label."""
+    if count := len(axes.get_legend_handles_labels()[1]):
+        axes.legend(
+            loc="lower right", bbox_to_anchor=(1, 1), ncols=count, borderaxespad=0, borderpad=0.1, **look
+        )
+
+
 def svg(axes: Axes) -> bytes:
     buffer = io.BytesIO()
     figure = axes.figure
@@ -89,9 +97,7 @@ def time_plot(
                 _spans(x, shaded), (0, 1), transform=axes.get_xaxis_transform(), color=_SHADE, zorder=0
             )
         if len(lines) > 1:
-            axes.legend(
-                loc="lower right", bbox_to_anchor=(1, 1), ncols=len(lines), borderaxespad=0, borderpad=0.1
-            )
+            legend_above(axes)
         axes.set(xlim=(x[0], x[-1]), xlabel=f"Time ({time_name})", ylabel=unit)
         axes.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
         axes.grid()

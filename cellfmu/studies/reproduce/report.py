@@ -7,8 +7,9 @@ from pathlib import Path
 
 from matplotlib.ticker import FormatStrFormatter
 
-from cellfmu.files import atomic_path
+from cellfmu.files import atomic_paths
 from cellfmu.studies.report import page, plots
+from cellfmu.studies.report.files import write_page
 from cellfmu.studies.reproduce.findings import VERDICTS, Chart, Finding, Paper
 
 FILES = ("results.csv", "report.html")
@@ -23,7 +24,7 @@ def tally(papers: Sequence[Paper]) -> list[tuple[str, str]]:
 
 
 def write_report(papers: Sequence[Paper], folder: Path) -> list[Path]:
-    table, report = (folder / name for name in FILES)
+    files = [folder / name for name in FILES]
     subtitle = (
         "What the papers state, beside what their equations give. A calibrated result is no independent "
         "check. Where a paper contradicts itself, nothing was tuned to hide it."
@@ -31,17 +32,17 @@ def write_report(papers: Sequence[Paper], folder: Path) -> list[Path]:
     html = page.render(
         "The papers, reproduced", subtitle, [page.figures(tally(papers)), *map(_section, papers)]
     )
-    with atomic_path(table) as new_table, atomic_path(report) as new_report:
+    with atomic_paths(files) as (table, report):
         # Excel needs the byte-order mark to read Ω and °C.
-        with new_table.open("w", encoding="utf-8-sig", newline="") as file:
+        with table.open("w", encoding="utf-8-sig", newline="") as file:
             rows = csv.writer(file, lineterminator="\n")
             rows.writerow(("paper", "place", "stated", "computed", "verdict", "note"))
             for paper in papers:
                 rows.writerows(
                     (paper.name, f.place, f.stated, f.computed, f.verdict, f.note) for f in paper.findings
                 )
-        new_report.write_text(html, "utf-8")
-    return [table, report]
+        write_page(html, report)
+    return files
 
 
 def _section(paper: Paper) -> str:
@@ -68,8 +69,8 @@ def _plot(chart: Chart) -> bytes:
         if chart.log_x:
             axes.set_xscale("log")
             axes.xaxis.set_major_formatter(FormatStrFormatter("%g"))
-        if (count := len(chart.curves)) > 1:
-            axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=count, borderaxespad=0, borderpad=0.1)
+        if len(chart.curves) > 1:
+            plots.legend_above(axes)
         axes.set(xlabel=chart.x_label, ylabel=chart.y_label)
         axes.grid()
         return plots.svg(axes)

@@ -8,8 +8,9 @@ from pathlib import Path
 from dask.system import CPU_COUNT
 
 from cellfmu.errors import InputError
-from cellfmu.files import atomic_path
+from cellfmu.files import atomic_paths
 from cellfmu.native.library import host_library
+from cellfmu.studies.report.files import write_page
 from cellfmu.studies.sweep import journal
 from cellfmu.studies.sweep.cluster import check_address, local_client, remote_client
 from cellfmu.studies.sweep.dispatch import dispatch
@@ -93,10 +94,9 @@ def run_sweep(
                 raise
         results = {**finished.results, **sweep.refused}
         table = Table(sweep.names, sweep.cases, [results[case] for case in range(count)])
-        with atomic_path(folder / FILES[0]) as table_path:
+        with atomic_paths(folder / name for name in FILES) as (table_path, report_path):
             table.write(table_path)
-        with atomic_path(folder / FILES[1]) as report_path:
-            report_path.write_text(sweep_report(sweep.title, table, notes), "utf-8", "replace")
+            write_page(sweep_report(sweep.title, table, notes), report_path)
     return table
 
 
