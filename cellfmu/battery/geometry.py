@@ -62,9 +62,8 @@ class Grid:
 
     def open_faces(self) -> tuple[int, int]:
         """How many faces look out of a module along the rows, and across them."""
-        return 2 * int((-(-self.module_sizes // self.row)).sum()), 2 * int(
-            np.minimum(self.module_sizes, self.row).sum()
-        )
+        rows, columns = -(-self.module_sizes // self.row), np.minimum(self.module_sizes, self.row)
+        return 2 * int(rows.sum()), 2 * int(columns.sum())
 
     def channel_count(self, channels: str) -> int:
         widest = min(self.row, int(self.module_sizes.max()))

@@ -23,7 +23,6 @@ def find_cell(constants_block: Array, state: Array, index: int) -> tuple[StoredC
     start = int(constants.batches_offset + (live * constants.batches + batch) * constants.batch_size)
     stored = StoredCell(constants.cell, state[start + fields_of(memory.Batch)["cell"].offset :], lane)
     temperature = view(memory.Batch, state, start).temperature[lane]
-    size, resistance_factor = state[int(constants.factors_offset) + index :: int(constants.batches) * WIDTH][
-        :2
-    ]
+    factors = state[int(constants.factors_offset) + index :: int(constants.batches) * WIDTH]
+    size, resistance_factor = factors[:2]
     return stored, float(temperature), float(size), float(resistance_factor)

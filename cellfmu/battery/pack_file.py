@@ -43,20 +43,19 @@ def load_design(
     model: str | None = None,
 ) -> PackDesign:
     """The pack of a TOML file, or without one the example pack. The other arguments override it."""
-    counts: dict[str, Any] = {
-        k: v for k, v in (("series", series), ("parallel", parallel), ("model", model)) if v is not None
-    }
+    given = {"series": series, "parallel": parallel, "model": model}
+    overrides: dict[str, Any] = {name: value for name, value in given.items() if value is not None}
     if path is None:
-        counts = {"series": EXAMPLE_SERIES, "parallel": EXAMPLE_PARALLEL, **counts}
-        return PackDesign(cell=load_cell(EXAMPLE_CELL if cell is None else cell), **counts)
+        overrides = {"series": EXAMPLE_SERIES, "parallel": EXAMPLE_PARALLEL, **overrides}
+        return PackDesign(cell=load_cell(EXAMPLE_CELL if cell is None else cell), **overrides)
     path = Path(path)
     if path.suffix.lower() == ".json":
         raise InputError(f"{path} is not a pack's TOML file; give a BPX file as the cell (--cell)")
     document = read_toml(path)
     chosen = None if cell is None else load_cell(cell)
-    PackDesign(cell=load_cell(EXAMPLE_CELL), **counts)  # so that a bad argument is not blamed on the file
+    PackDesign(cell=load_cell(EXAMPLE_CELL), **overrides)  # so that a bad argument is not blamed on the file
     with located(path):
-        return design_of(document, path.parent, chosen, **counts)
+        return design_of(document, path.parent, chosen, **overrides)
 
 
 def design_of(

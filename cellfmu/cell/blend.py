@@ -1,8 +1,8 @@
-"""An electrode at rest, where its materials share one potential."""
+"""A cell at rest, where the materials of each electrode share one potential."""
 
 import numpy as np
 
-from cellfmu.cell.curves import Array
+from cellfmu.cell.curves import Array, read_uniform
 from cellfmu.cell.parameters import Cell, Electrode
 from cellfmu.cell.physics.constants import EDGE
 from cellfmu.cell.tabulate import ocp_values
@@ -37,5 +37,16 @@ def at_rest(electrode: Electrode, mean: Array) -> tuple[Array, list[Array]]:
         return electrode.ocp(mean), [mean]
     charges = list(map(electrode.charge_density_of, electrode.materials))
     potential, stoichiometries = equilibrium(list(map(ocp_values, electrode.materials)), charges)
-    grid = np.linspace(0, 1, len(potential))
-    return np.interp(mean, grid, potential), [np.interp(mean, grid, each) for each in stoichiometries]
+    return read_uniform(potential, mean), [read_uniform(each, mean) for each in stoichiometries]
+
+
+def open_circuit_voltage(cell: Cell, soc: Array) -> Array:
+    """At the reference temperature, with SOC linear between the stoichiometry limits."""
+    negative, _ = at_rest(cell.negative, np.interp(soc, [0, 1], mean_limits(cell.negative)))
+    positive, _ = at_rest(cell.positive, np.interp(soc, [0, 1], mean_limits(cell.positive)[::-1]))
+    return positive - negative
+
+
+def window_capacity_ah(cell: Cell, electrode: Electrode) -> float:
+    window = float(np.ptp(mean_limits(electrode)))
+    return window * electrode.charge_density * cell.electrode_area / 3600

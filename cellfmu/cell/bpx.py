@@ -9,7 +9,8 @@ from typing import Any
 
 from cellfmu.cell import bpx_keys as keys
 from cellfmu.cell.additions import assumption
-from cellfmu.cell.bpx_checks import checked, window_capacity_ah
+from cellfmu.cell.blend import window_capacity_ah
+from cellfmu.cell.bpx_checks import checked
 from cellfmu.cell.bpx_electrode import ElectrodeReader
 from cellfmu.cell.bpx_own import with_user_defined
 from cellfmu.cell.bpx_section import Section

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from cellfmu.cell import bpx_keys
-from cellfmu.cell.blend import at_rest, mean_limits
+from cellfmu.cell.blend import at_rest, mean_limits, open_circuit_voltage, window_capacity_ah
 from cellfmu.cell.bpx_own import optional_curves
-from cellfmu.cell.curves import Array, Curve, Held, Table
+from cellfmu.cell.curves import Curve, Held, Table
 from cellfmu.cell.parameters import Cell, Electrode, Electrolyte, Material
 from cellfmu.cell.quantities import EXTRAPOLATED, quantity
 from cellfmu.errors import InputError
@@ -117,18 +117,6 @@ def _in_per_cent(part: Material | Electrolyte, table: Table) -> bool:
 def _run_around(usable: Any, inside: int) -> tuple[int, int]:
     faults = np.flatnonzero(~usable)
     return faults[faults < inside].max(initial=-1) + 1, faults[faults > inside].min(initial=len(usable)) - 1
-
-
-def open_circuit_voltage(cell: Cell, soc: Array) -> Array:
-    """At the reference temperature, with SOC linear between the stoichiometry limits."""
-    negative, _ = at_rest(cell.negative, np.interp(soc, [0, 1], mean_limits(cell.negative)))
-    positive, _ = at_rest(cell.positive, np.interp(soc, [0, 1], mean_limits(cell.positive)[::-1]))
-    return positive - negative
-
-
-def window_capacity_ah(cell: Cell, electrode: Electrode) -> float:
-    window = float(np.ptp(mean_limits(electrode)))
-    return window * electrode.charge_density * cell.electrode_area / 3600
 
 
 def _check_voltages(cell: Cell) -> list[str]:

@@ -16,7 +16,7 @@ from cellfmu.errors import InputError
 
 
 def named_materials(name: str, electrode: Electrode) -> Iterator[tuple[str, Material]]:
-    """ "positive", "positive.blend.1", ..."""
+    """The names run positive, positive.blend.1, and so on."""
     for index, material in enumerate(electrode.materials):
         yield f"{name}.blend.{index}" if index else name, material
 

@@ -1,12 +1,17 @@
 """A property as a function of one variable."""
 
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
 Array = NDArray[np.float64]
+
+
+def read_uniform(values: Array, x: Any) -> Any:
+    """At `x`, from `values` that are evenly spaced from 0 to 1."""
+    return np.interp(x, np.linspace(0, 1, len(values)), values)
 
 
 class Curve(Protocol):

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from cellfmu.cell.additions import MECHANISMS
-from cellfmu.cell.bpx_checks import open_circuit_voltage, window_capacity_ah
+from cellfmu.cell.blend import open_circuit_voltage, window_capacity_ah
 from cellfmu.cell.bpx_keys import SIDES
 from cellfmu.cell.builtin import builtin_of
 from cellfmu.cell.builtin.provenance import Origin

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from cellfmu.cell.curves import Array
+from cellfmu.cell.curves import Array, read_uniform
 from cellfmu.cell.parameters import FARADAY, GAS_CONSTANT, Cell
 from cellfmu.cell.physics import double_layer
 from cellfmu.cell.physics.aging import active_material, electrolyte_loss, fracture, plating, sei
@@ -143,8 +143,7 @@ def _at_points(cell: Cell, means: Inside, salt: Array, resistance_factor: float)
 def _table(model: Any, index: float, x: Array, otherwise: float = 0.0) -> Array:
     if index < 0:
         return np.full_like(x, otherwise)
-    values = model.tables[int(index)].values
-    return np.interp(x, np.linspace(0, 1, len(values)), values)
+    return read_uniform(model.tables[int(index)].values, x)
 
 
 def _area_factor(cell: Cell, name: str, stored: StoredCell) -> float:

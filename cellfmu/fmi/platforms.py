@@ -20,7 +20,7 @@ def host_platform() -> str:
 def chosen_platforms(names: Iterable[str] | None) -> list[str]:
     """`names` checked and in a fixed order. The default always holds the platform that builds it."""
     if names is None:
-        return ["win64", *(["linux64"] if host_platform() != "linux-arm64" else ["linux-arm64"]), "darwin64"]
+        return ["win64", "linux-arm64" if host_platform() == "linux-arm64" else "linux64", "darwin64"]
     wanted = [names] if isinstance(names, str) else list(names)
     for name in wanted:
         if name not in PLATFORMS:

@@ -8,7 +8,7 @@ import pytest
 from cell_files import bpx_document, rich_document, saved
 
 from cellfmu import Battery
-from cellfmu.cell.bpx_checks import window_capacity_ah
+from cellfmu.cell.blend import window_capacity_ah
 from cellfmu.cell.curves import Constant
 from cellfmu.cell.library import load_cell
 from cellfmu.cell.mechanisms import DoubleLayer, Plating

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from cellfmu import Battery
-from cellfmu.cell.bpx_checks import open_circuit_voltage
+from cellfmu.cell.blend import open_circuit_voltage
 from cellfmu.cell.datasheet import describe
 from cellfmu.cell.library import load_cell
 from cellfmu.errors import InputError

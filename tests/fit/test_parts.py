@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 from cellfmu.battery.design import PackDesign
 from cellfmu.battery.model import assemble
-from cellfmu.cell.bpx_checks import open_circuit_voltage, window_capacity_ah
+from cellfmu.cell.blend import open_circuit_voltage, window_capacity_ah
 from cellfmu.cell.library import load_cell
 from cellfmu.studies.fit.adjustable import adjusted
 from cellfmu.studies.fit.checkups import QUICK_CYCLES, AgingTest, Duty, age

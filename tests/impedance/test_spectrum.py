@@ -13,7 +13,7 @@ from cellfmu import Battery, InputError
 from cellfmu.battery.design import PackDesign
 from cellfmu.battery.model import assemble
 from cellfmu.cell.additions import with_additions
-from cellfmu.cell.bpx_checks import open_circuit_voltage, window_capacity_ah
+from cellfmu.cell.blend import open_circuit_voltage, window_capacity_ah
 from cellfmu.cell.discretise import Mesh
 from cellfmu.cell.library import load_cell
 from cellfmu.studies.impedance.spectrum import impedance

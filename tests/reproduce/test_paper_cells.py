@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from cellfmu.cell.bpx_checks import open_circuit_voltage, window_capacity_ah
+from cellfmu.cell.blend import open_circuit_voltage, window_capacity_ah
 from cellfmu.cell.library import load_cell
 from cellfmu.studies.reproduce.cycler import Cycler
 
@@ -28,7 +28,8 @@ def test_capacity_and_mean_voltage(name, rate, celsius, capacity, mean_voltage):
     discharge = Cycler(load_cell(name), celsius).sweep(rate)
     assert discharge.capacity == pytest.approx(capacity, rel=0.005)
     if mean_voltage:
-        assert discharge.mean_voltage == pytest.approx(mean_voltage, abs=0.01)
+        energy = np.trapezoid(discharge.voltage, discharge.charge)
+        assert energy / discharge.capacity == pytest.approx(mean_voltage, abs=0.01)
 
 
 @pytest.mark.parametrize(

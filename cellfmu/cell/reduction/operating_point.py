@@ -8,7 +8,7 @@ import numpy as np
 
 from cellfmu.cell import tabulate
 from cellfmu.cell.blend import equilibrium, stoichiometry_window
-from cellfmu.cell.curves import Array, Curve
+from cellfmu.cell.curves import Curve, read_uniform
 from cellfmu.cell.parameters import FARADAY, GAS_CONSTANT, Cell, Layer, Material
 from cellfmu.cell.physics.constants import EDGE
 from cellfmu.cell.reduction.electrode import LinearElectrode, LinearMaterial
@@ -41,10 +41,6 @@ class LinearCell:
         """The whole ohmic drop, and the rise of the negative's φ_s − φ_e from its mean to the separator."""
         negative, rise = self.negative.potentials(s)
         return negative + self.separator_resistance + self.positive.potentials(s)[0], rise
-
-
-def _at(values: Array, stoichiometry: Any) -> Any:
-    return np.interp(stoichiometry, np.linspace(0, 1, len(values)), values)
 
 
 class _SampledMaterial:
@@ -105,7 +101,8 @@ class Lineariser:
         cell, electrode, sampled = self._cell, getattr(self._cell, name), self._sampled[name]
         mean = np.interp(soc, (0, 1), stoichiometry_window(cell, name))
         materials = tuple(
-            self._material(name, each, float(_at(each.at_rest, mean)), temperature) for each in sampled
+            self._material(name, each, float(read_uniform(each.at_rest, mean)), temperature)
+            for each in sampled
         )
         area = electrode.thickness * sum(each.surface_area_density for each in electrode.materials)
         stress = (
@@ -122,7 +119,9 @@ class Lineariser:
 
     def _ocp(self, sampled: _SampledMaterial, stoichiometry: Any, temperature: float) -> Any:
         warmth = temperature - self._cell.reference_temperature
-        return _at(sampled.ocp, stoichiometry) + warmth * _at(sampled.entropic, stoichiometry)
+        return read_uniform(sampled.ocp, stoichiometry) + warmth * read_uniform(
+            sampled.entropic, stoichiometry
+        )
 
     def _material(
         self, name: str, sampled: _SampledMaterial, theta: float, temperature: float
@@ -135,7 +134,7 @@ class Lineariser:
         speed = self._arrhenius(material.diffusivity_activation_energy, temperature)
         rate = (
             material.rate_constant
-            * _at(sampled.rate_factor, theta)
+            * read_uniform(sampled.rate_factor, theta)
             * self._arrhenius(material.rate_activation_energy, temperature)
         )
         exchange = (
@@ -149,7 +148,8 @@ class Lineariser:
             stoichiometry=theta,
             charge=electrode.charge_density_of(material),
             ocp_slope=min((high - low) / (near[-1] - near[0]), _FLATTEST),
-            diffusion_time=material.particle_radius**2 / (speed * _at(sampled.diffusivity, near).mean()),
+            diffusion_time=material.particle_radius**2
+            / (speed * read_uniform(sampled.diffusivity, near).mean()),
             kinetic_resistance=GAS_CONSTANT * temperature / (FARADAY * exchange),
         )
 

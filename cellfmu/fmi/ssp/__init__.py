@@ -29,9 +29,8 @@ def export_ssp(
     output, cycle, chosen = Path(output), cycle or builtin_cycle(), chosen_platforms(platforms)
     if output.suffix.lower() != ".ssp":
         raise InputError(f"cannot write {output}: give a file name that ends in .ssp")
-    if (
-        design.cell_variables == "local"
-    ):  # SSP hosts record every local at every step: gigabytes for a car's pack
+    # SSP hosts record every local at every step: gigabytes for a car's pack.
+    if design.cell_variables == "local":
         design = replace(design, cell_variables="none")
     with atomic_path(output) as temporary, tempfile.TemporaryDirectory(prefix="cellfmu-") as folder:
         temporary.touch()  # fail now, not after compiling

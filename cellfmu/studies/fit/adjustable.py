@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from cellfmu.cell.additions import MECHANISMS
-from cellfmu.cell.bpx_checks import open_circuit_voltage
+from cellfmu.cell.blend import open_circuit_voltage
 from cellfmu.cell.curves import Constant, Curve, Held, Table, Weighted
 from cellfmu.cell.datasheet import named_values
 from cellfmu.cell.expression import LONGEST, Expression

@@ -7,7 +7,8 @@ import numpy as np
 
 from cellfmu.battery.design import PackDesign
 from cellfmu.battery.model import Model, assemble, dc_resistance
-from cellfmu.cell.bpx_checks import checked, open_circuit_voltage
+from cellfmu.cell.blend import open_circuit_voltage
+from cellfmu.cell.bpx_checks import checked
 from cellfmu.cell.curves import Array
 from cellfmu.cell.parameters import Cell
 from cellfmu.errors import InputError

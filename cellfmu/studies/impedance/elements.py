@@ -6,7 +6,7 @@ import numpy as np
 
 from cellfmu.battery.battery import Battery
 from cellfmu.battery.inside import find_cell
-from cellfmu.cell.curves import Array, Curve
+from cellfmu.cell.curves import Array, Curve, read_uniform
 from cellfmu.cell.mechanisms import DoubleLayer
 from cellfmu.cell.parameters import FARADAY, GAS_CONSTANT, Cell, Material
 from cellfmu.cell.physics.aging import deposit, dissolution, vibration
@@ -77,10 +77,6 @@ def elements_of(battery: Battery, index: int = 0) -> Elements:
     )
 
 
-def _read(table: Array, stoichiometry: Array) -> Array:
-    return np.interp(stoichiometry, np.linspace(0, 1, len(table)), table)
-
-
 @dataclass(frozen=True)
 class _Reader:
     cell: Cell
@@ -142,8 +138,10 @@ class _Reader:
         exchange = FARADAY * material.rate_constant * np.sqrt(salt * theta * (1 - theta))
         exchange *= self._speed(material.rate_activation_energy) / self.resistance_factor
         if material.rate_factor:
-            exchange *= _read(positive_values(material.rate_factor), theta)
-        diffusivity = _read(positive_values(material.diffusivity), theta) * self._dissolved_factor(name)
+            exchange *= read_uniform(positive_values(material.rate_factor), theta)
+        diffusivity = read_uniform(positive_values(material.diffusivity), theta) * self._dissolved_factor(
+            name
+        )
         diffusivity *= self._speed(material.diffusivity_activation_energy)
         charge = FARADAY * material.maximum_concentration * material.active_fraction
         charge = charge * self.inside.active_share[here]
@@ -162,7 +160,8 @@ class _Reader:
         """−dU/dθ. Where a measured curve rises, it is taken as flat."""
         table, warmth = ocp_values(material), self.inside.temperature - self.cell.reference_temperature
         below, above = (
-            _read(table, x) + warmth * material.entropic_coefficient(x) for x in (theta - EDGE, theta + EDGE)
+            read_uniform(table, x) + warmth * material.entropic_coefficient(x)
+            for x in (theta - EDGE, theta + EDGE)
         )
         return np.fmax((below - above) / (2 * EDGE), 0.0)
 

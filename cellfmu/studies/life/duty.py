@@ -9,6 +9,7 @@ import numpy as np
 
 from cellfmu.battery.design import PackDesign
 from cellfmu.battery.variables import Variable
+from cellfmu.cell.blend import open_circuit_voltage
 from cellfmu.documents import check_format, located, read_toml, shown
 from cellfmu.errors import InputError, suggestion
 from cellfmu.studies.life.climate import Climate, read_climate
@@ -154,8 +155,5 @@ def _route(vehicle: Vehicle, cycle: DriveCycle) -> Route:
 
 def _kilowatt_hours(design: PackDesign) -> float:
     """Nominal capacity times the open-circuit voltage in the middle of the window."""
-    negative, positive = (
-        each.ocp(np.array([(each.minimum_stoichiometry + each.maximum_stoichiometry) / 2])).item()
-        for each in (design.cell.negative, design.cell.positive)
-    )
-    return design.cell_count * design.cell.nominal_capacity_ah * (positive - negative) / 1000
+    voltage = open_circuit_voltage(design.cell, np.array([0.5])).item()
+    return design.cell_count * design.cell.nominal_capacity_ah * voltage / 1000

@@ -74,7 +74,9 @@ def _span(blocks: Blocks, progress: Progress, cycles_left: int, simulated: int) 
     climate, longest = blocks.study.duty.climate, progress.block * simulated
     if climate and climate.seasonal_swing_c:
         longest = min(longest, _LONGEST_IN_SEASONS / progress.cycle_time)
-    return math.ceil(cycles_left / math.ceil(cycles_left / (2 * longest) - 0.05 * (cycles_left > longest)))
+    slack = 0.05 if cycles_left > longest else 0.0  # of a span, so that a sliver does not cost one more
+    spans = math.ceil(cycles_left / (2 * longest) - slack)
+    return math.ceil(cycles_left / spans)
 
 
 def _watch(blocks: Blocks) -> Array:

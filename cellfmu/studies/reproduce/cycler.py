@@ -29,10 +29,6 @@ class Sweep:
     def capacity(self) -> float:
         return float(self.charge[-1])
 
-    @property
-    def mean_voltage(self) -> float:
-        return float(np.trapezoid(self.voltage, self.charge)) / self.capacity
-
 
 def with_sei(cell: Cell, **values: Any) -> Cell:
     assert cell.sei is not None
