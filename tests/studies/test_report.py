@@ -16,6 +16,7 @@ from cellfmu.studies import results
 from cellfmu.studies.outcome import Outcome, Snapshot, pack_summary
 from cellfmu.studies.packs import PackFmu
 from cellfmu.studies.report import plots
+from cellfmu.studies.report.files import write_table
 from cellfmu.studies.report.wording import duration, measure
 from cellfmu.studies.run_report import run_report
 
@@ -120,7 +121,7 @@ def test_numbers_in_words():
 
 def test_the_table_reads_back(tmp_path):
     table = pd.DataFrame({"time_s": [0, 86400000.001], "x": [np.nan, -1 / 3], "status": [0, 32]})
-    results.write_table(table, tmp_path / "table.csv")
+    write_table(table, tmp_path / "table.csv")
     assert (tmp_path / "table.csv").read_text() == "time_s,x,status\n0,,0\n86400000.001,-0.3333333333,32\n"
 
 
