@@ -125,9 +125,12 @@ def design(options: argparse.Namespace, *, inputs_allowed: bool = False) -> Pack
 def _loaded_design(options: argparse.Namespace) -> PackDesign:
     from cellfmu.battery.pack_file import load_design
     from cellfmu.battery.state_file import load_state
+    from cellfmu.cell.builtin import BUILTIN_CELLS
 
     chosen = {name: getattr(options, name) for name in ("cell", "series", "parallel")}
     if (state := state_file(options)) is None:
+        if str(options.pack) in BUILTIN_CELLS and not options.pack.is_file():
+            raise InputError(f"{options.pack} is a cell, not a pack file; give it after --cell")
         return load_design(options.pack, model=options.model, **chosen)
     if any(value is not None for value in chosen.values()):
         raise InputError(f"{state} holds its own cells; drop --cell, --series and --parallel")

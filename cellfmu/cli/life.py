@@ -8,6 +8,7 @@ aged pack, pack.state. An interrupted run goes on when its command is given agai
 from __future__ import annotations
 
 import argparse
+import math
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -16,12 +17,14 @@ from cellfmu.cli import flags, simulation, terminal
 from cellfmu.errors import InputError
 
 if TYPE_CHECKING:
+    from cellfmu.battery.design import PackDesign
     from cellfmu.studies.life.run import LifeRun
     from cellfmu.studies.life.study import Study
 
 SUMMARY = "age a pack through years of use or a lab protocol"
 
-_SIMULATED_PARALLEL = 4  # of the example pack's 30, so that the command alone takes about a minute
+_SIMULATED_PARALLEL = 4  # of the example pack's 30, so that the command alone is quick
+_MANY_CELLS = 1000
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -116,7 +119,19 @@ def _started(options: argparse.Namespace) -> tuple[Path, LifeRun, str]:
     if (options.pack, state, options.parallel) == (None, None, None):
         design = replace(design, layout=replace(design.layout, simulated_parallel=_SIMULATED_PARALLEL))
     check_results(folder, FILES, [state] if state else [])
+    if state is None:
+        terminal.tell_notes(_advice_on_size(design))
     return folder, *start_or_resume(design, study, folder)
+
+
+def _advice_on_size(design: PackDesign) -> list[str]:
+    count = math.prod(design.simulated)
+    if count <= _MANY_CELLS or design.cell_values:  # faults need every cell
+        return []
+    return [
+        f"{count:,} cells are simulated, which is slow. For a first look, let a few stand for all: "
+        "set simulated_series and simulated_parallel under [layout] in a pack file."
+    ]
 
 
 def _resumed(options: argparse.Namespace) -> tuple[Path, LifeRun, str]:

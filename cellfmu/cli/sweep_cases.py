@@ -71,6 +71,7 @@ class Cases(ABC):
         if sum(map(names.count, ("ambient_c", _AMBIENT.name))) + (options.ambient is not None) > 1:
             raise InputError("the ambient temperature is given twice; keep one")
         for name in names:
+            self._refuse_another_studys(name.partition(".")[0])
             if name in self.driven_inputs:
                 raise InputError(f"{name} is set at every step by the simulation; leave it out")
             if (state := flags.state_file(options)) and name in varied and self._is_pack_key(name):
@@ -78,6 +79,14 @@ class Cases(ABC):
             if flags.names_fmu(options) and self._is_pack_key(name):
                 raise InputError(
                     f"{options.pack} has no parameter {name[:80]}; to change a design, give its TOML"
+                )
+
+    def _refuse_another_studys(self, name: str) -> None:
+        for other, cases in CASES.items():
+            if name in cases.own_names and name not in self.own_names:
+                raise InputError(
+                    f"{name} is a setting of 'sweep {other}'; "
+                    f"those of 'sweep {self._options.study}' are the pack's and {', '.join(self.own_names)}"
                 )
 
     def _is_pack_key(self, name: str) -> bool:

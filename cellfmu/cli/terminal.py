@@ -57,6 +57,12 @@ def discard_output() -> None:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
+def _roughly(seconds: float) -> str:
+    if seconds < 300:
+        return f"{seconds:.0f} s"
+    return f"{seconds / 60:.0f} min" if seconds < 7200 else f"{seconds / 3600:.1f} h"
+
+
 @contextmanager
 def progress_bar(label: str, done_before: float = 0.0) -> Iterator[Callable[[float], None]]:
     """Yield a function to call with the share done. Work that ends soon shows nothing."""
@@ -71,7 +77,7 @@ def progress_bar(label: str, done_before: float = 0.0) -> Iterator[Callable[[flo
             return
         due = now + period
         left = (now - started) * (1 - share) / (share - done_before)
-        text = f"{label} [{'#' * int(20 * share):<20}] {share:4.0%}, {left:.0f} s left"
+        text = f"{label} [{'#' * int(20 * share):<20}] {share:4.0%}, {_roughly(left)} left"
         width = max(width, len(text))
         tell(f"\r{text:<{width}}" if in_place else text, end="" if in_place else "\n")
 

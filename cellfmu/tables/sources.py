@@ -66,7 +66,7 @@ def _read(path: Path) -> bytes:
         with path.open("rb") as file:
             data = None if path.stat().st_size > MOST_BYTES else file.read(MOST_BYTES + 1)
     except OSError as error:
-        raise InputError(f"cannot read {path}: {error.strerror}") from error
+        raise InputError(f"cannot read {path}: {error.strerror}; check the path") from error
     if data is None or len(data) > MOST_BYTES:
         raise InputError(f"{path} is over the limit of {MOST_BYTES // 10**6} MB; split it or drop columns")
     if not data:

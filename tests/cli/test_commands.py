@@ -6,12 +6,13 @@ import sys
 import zipfile
 from importlib.metadata import version
 from pathlib import Path
+from types import SimpleNamespace
 
 import fmpy
 import pandas as pd
 import pytest
 
-from cellfmu.cli import COMMANDS
+from cellfmu.cli import COMMANDS, terminal
 from cellfmu.fmi.platforms import host_platform
 
 ROOT = Path(__file__).parents[2]
@@ -258,3 +259,22 @@ def test_an_ascii_console_does_not_stop_a_command():
     )
     assert (result.returncode, result.stderr) == (0, b"")
     assert b"?" in result.stdout
+
+
+@pytest.mark.parametrize(
+    ("toml", "advised"),
+    [("", True), ("[layout]\nsimulated_parallel = 2", False), ("[[fault]]\ncell = 1\nopen = true", False)],
+)
+def test_life_says_how_to_thin_a_large_pack_that_can_be_thinned(cellfmu, toml, advised):
+    Path("pack.toml").write_text(f"series = 96\nparallel = 11\n{toml}")
+    result = cellfmu("life pack.toml --cycles 1 --checkups 0 --step", "Rest for 1 second")
+    assert result.status == 0
+    assert ("1,056 cells are simulated, which is slow" in result.err) == advised
+
+
+@pytest.mark.parametrize(("share", "left"), [(0.5, "20 s"), (1 / 31, "10 min"), (1 / 541, "3.0 h")])
+def test_progress_gives_the_time_left_in_a_fitting_unit(monkeypatch, capsys, share, left):
+    monkeypatch.setattr(terminal, "time", SimpleNamespace(monotonic=iter([0, 20]).__next__))
+    with terminal.progress_bar("Aging") as show:
+        show(share)
+    assert capsys.readouterr().err.endswith(f", {left} left\n")

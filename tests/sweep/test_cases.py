@@ -178,6 +178,8 @@ MISTAKES = {
     "life --state pack.state --grid parallel=2": "keeps its design",
     "life --grid vehicle.mass=900": "as a whole",
     "run --grid seed=1": "needs a profile",
+    "run --grid vehicle.mass=900": "vehicle is a setting of 'sweep drive'",
+    "drive --grid cycles=udds": "the pack's and cycle, vehicle",
 }
 
 

@@ -46,7 +46,7 @@ def test_a_killed_worker_and_ctrl_c_lose_no_case(python, until, sweep_here):
     until(lambda: finished() or sweep.poll() is not None)
     family = sweep.children(recursive=True)
     os.killpg(sweep.pid, signal.SIGINT)
-    messages = [text for text in sweep.communicate()[1].splitlines() if "s left" not in text]
+    messages = [text for text in sweep.communicate()[1].splitlines() if " left" not in text]
     kept = finished()
     assert messages[-2:] == [
         f"{len(kept)} of 40 cases are finished; the same command resumes",
