@@ -27,6 +27,8 @@ if __name__ == "__main__":
 
     import cellfmu
 
+    if len(sys.argv) != 2:
+        sys.exit(__doc__)
     design = cellfmu.load_design(None, series=12, parallel=4)
     fmu = cellfmu.build_fmu(design, sys.argv[1], runtime="python", script=__file__)
     last = simulate_fmu(str(fmu), stop_time=2, start_values={"current": 500})[-1]

@@ -5,7 +5,11 @@ import sys
 import numpy as np
 from fmpy import simulate_fmu
 
+if len(sys.argv) != 2:
+    sys.exit(__doc__)
+
 # FMPy interpolates between rows, so a jump takes two rows at one time. Discharge is positive.
+# It warns of each input that has no column here; those keep their start values.
 inputs = np.array(
     [(0, 10, 283.15), (60, 10, 288.15), (60, 0, 288.15), (120, 0, 293.15)],
     dtype=[("time", float), ("current", float), ("ambient_temperature", float)],

@@ -5,6 +5,9 @@ from tempfile import TemporaryDirectory
 
 import fmpy
 
+if len(sys.argv) != 2:
+    sys.exit(__doc__)
+
 with TemporaryDirectory() as folder:
     fmpy.extract(sys.argv[1], folder)
     description = fmpy.read_model_description(folder)

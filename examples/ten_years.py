@@ -9,8 +9,10 @@ from matplotlib.figure import Figure
 
 from cellfmu import load_design, simulate_life
 
+if len(sys.argv) not in (1, 2, 5):
+    sys.exit(__doc__)
 plot = sys.argv[1] if len(sys.argv) > 1 else "ten-years.svg"
-years, series, parallel = map(int, sys.argv[2:] or (10, 96, 4))
+years, series, parallel = map(int, sys.argv[2:] or (10, 12, 1))
 design = load_design(cell="lg_m50", series=series, parallel=parallel)
 
 figure = Figure(figsize=(9, 3.4), layout="constrained")

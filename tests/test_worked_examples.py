@@ -51,3 +51,13 @@ def test_cold_start(run):
         assert heated["soc"] < cold["soc"]
         assert heated["charge"] > 1.5 * cold["charge"] and heated["discharge"] > 1.2 * cold["discharge"]
         assert heated["charge"] < heated["discharge"]
+
+
+@pytest.mark.parametrize(
+    "line", [*(script.name for script in sorted(ROOT.glob("examples/fmpy_*.py"))), "ten_years.py plot.svg 2"]
+)
+def test_missing_arguments_give_the_usage(monkeypatch, line):
+    script = line.split()[0]
+    monkeypatch.setattr(sys, "argv", line.split())
+    with pytest.raises(SystemExit, match=f"python {script} "):
+        runpy.run_path(str(ROOT / "examples" / script), run_name="__main__")
