@@ -68,7 +68,8 @@ FOREIGN = """<fmiModelDescription fmiVersion="2.0" modelName="Ball" guid="1" gen
 
 @pytest.mark.parametrize("line", MISTAKES, ids=lambda line: line[:60])
 def test_mistake(cellfmu, monkeypatch, line):
-    monkeypatch.setattr("cellfmu.fmi.build.build_fmu", lambda *_, **__: pytest.fail("the build started"))
+    for module in ("ssp", "build"):  # ssp first, or its import would keep the stand-in for later tests
+        monkeypatch.setattr(f"cellfmu.fmi.{module}.build_fmu", lambda *_, **__: pytest.fail("it builds"))
     Path("typo.toml").write_text("seris = 4")
     Path("text.fmu").write_text("not a zip")
     Path("bare.csv").write_text("time,speed\n0,0\n9,9\n")
