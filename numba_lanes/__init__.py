@@ -4,12 +4,13 @@ A `Lanes` value is `WIDTH` doubles that go through the same arithmetic. Function
 Python, and run as such on floats, until `numba_lanes.compiler` is imported; only that imports numba.
 """
 
-from numba_lanes.functions import asinh, clamp, exp, log
-from numba_lanes.layout import POINTER, WIDTH, Lanes, Record, Row, dtype_of, size_of, view
+from numba_lanes.functions import asinh, clamp, exp, inverse_root, log
+from numba_lanes.layout import POINTER, WIDTH, HostRecord, Lanes, Record, Row, dtype_of, size_of, view
 from numba_lanes.primitives import (
     all_lanes,
     as_lanes,
     call_host,
+    copy_sign,
     floats_at,
     kernel,
     lane_max,
@@ -24,12 +25,13 @@ from numba_lanes.primitives import (
     select,
     sqrt,
 )
-from numba_lanes.tables import TABLE_INTERVALS, Table, look_up
+from numba_lanes.tables import TABLE_INTERVALS, Table, interpolate, locate, look_up
 
 __all__ = [
     "POINTER",
     "TABLE_INTERVALS",
     "WIDTH",
+    "HostRecord",
     "Lanes",
     "Record",
     "Row",
@@ -39,14 +41,18 @@ __all__ = [
     "asinh",
     "call_host",
     "clamp",
+    "copy_sign",
     "dtype_of",
     "exp",
     "floats_at",
+    "interpolate",
+    "inverse_root",
     "kernel",
     "lane_max",
     "lane_min",
     "lane_sum",
     "lanes_at",
+    "locate",
     "log",
     "look_up",
     "maximum",

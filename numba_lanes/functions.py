@@ -3,12 +3,21 @@
 import math
 
 from numba_lanes.layout import Lanes
-from numba_lanes.primitives import binary_exponent, kernel, maximum, minimum, power_of_two, select, sqrt
+from numba_lanes.primitives import (
+    ROUNDER,
+    binary_exponent,
+    copy_sign,
+    kernel,
+    maximum,
+    minimum,
+    nearest_power_of_two,
+    power_of_two,
+    rough_inverse_root,
+    sqrt,
+)
 
 _LN2 = math.log(2)
 _LOG2_E = 1 / _LN2
-_SQRT2 = math.sqrt(2)
-_ROUNDER = 1.5 * 2**52  # adding and subtracting this rounds to a whole number
 
 
 @kernel
@@ -21,7 +30,7 @@ def clamp(x: Lanes, low: Lanes, high: Lanes) -> Lanes:
 def exp(x: Lanes) -> Lanes:
     """Held beyond ±200, so that products of results neither overflow nor become slow denormals."""
     x = clamp(x, -200.0, 200.0)
-    halvings = (x * _LOG2_E + _ROUNDER) - _ROUNDER
+    halvings = (x * _LOG2_E + ROUNDER) - ROUNDER
     r = x - halvings * _LN2
     r2 = r * r
     even = 1.0 + r2 * (1 / 2 + r2 * (1 / 24 + r2 * (1 / 720 + r2 * (1 / 40320))))
@@ -31,15 +40,25 @@ def exp(x: Lanes) -> Lanes:
 
 @kernel
 def log(x: Lanes) -> Lanes:
-    exponent = binary_exponent(x * _SQRT2)
-    scale = power_of_two(exponent)
+    scale = nearest_power_of_two(x)
     s = (x - scale) / (x + scale)  # log(x/scale) = 2 atanh s, |s| < 0.172
     s2 = s * s
-    series = 2.0 + s2 * (2 / 3 + s2 * (2 / 5 + s2 * (2 / 7 + s2 * (2 / 9 + s2 * (2 / 11 + s2 * (2 / 13))))))
-    return exponent * _LN2 + s * series
+    series = (0.666666650853 + s2 * 0.400004338731) + (s2 * s2) * (
+        0.285320668381 + s2 * 0.236687895079
+    )  # minimax
+    return (binary_exponent(scale) * _LN2 + 2.0 * s) + (s * s2) * series
+
+
+@kernel
+def inverse_root(x: Lanes) -> Lanes:
+    """1/√x, which leaves the processor's slow divider free: two steps of third order."""
+    root = rough_inverse_root(x)
+    for _ in range(2):
+        miss = 1.0 - (x * root) * root
+        root += (root * miss) * (0.5 + 0.375 * miss)
+    return root
 
 
 @kernel
 def asinh(x: Lanes) -> Lanes:
-    magnitude = log(abs(x) + sqrt(x * x + 1.0))
-    return select(x < 0.0, -magnitude, magnitude)
+    return copy_sign(log(abs(x) + sqrt(x * x + 1.0)), x)

@@ -2,7 +2,7 @@
 
 A field is annotated with one of
 
-    float, int, bool           one double
+    float, int, bool           eight bytes; the last two are integers, except in a `HostRecord`
     Lanes                      WIDTH doubles, aligned
     a NamedTuple of Lanes      read and written as one value
     a Record                   in place
@@ -44,6 +44,10 @@ class Record(metaclass=RecordClass):
     pass
 
 
+class HostRecord(Record):
+    """One that others read and write as a plain array of doubles, its whole numbers too."""
+
+
 @dataclass(frozen=True)
 class Field:
     offset: int  # in doubles
@@ -51,6 +55,7 @@ class Field:
     is_row: bool
     is_pointer: bool
     count: int
+    stored: Any  # the element as it lies in memory
 
 
 def is_lane_tuple(element: Any) -> bool:
@@ -68,7 +73,10 @@ def fields_of(record: type) -> dict[str, Field]:
         is_pointer = note == POINTER or (is_row and note is None)
         if not is_pointer:
             offset += -offset % _alignment(element)
-        fields[name] = Field(offset, element, is_row, is_pointer, note if isinstance(note, int) else 1)
+        stored = float if issubclass(record, HostRecord) else element
+        fields[name] = Field(
+            offset, element, is_row, is_pointer, note if isinstance(note, int) else 1, stored
+        )
         offset = _end(fields[name])
     return fields
 
@@ -101,7 +109,7 @@ def _alignment(element: Any) -> int:
 def dtype_of(element: Any) -> np.dtype[Any]:
     """The numpy type through which Python fills or reads the same memory."""
     if element in (float, int, bool):
-        return np.dtype(np.float64)
+        return np.dtype(np.float64 if element is float else np.int64)
     if element is Lanes:
         return np.dtype((np.float64, WIDTH))
     stored = {name: f for name, f in fields_of(element).items() if f.count and not f.is_pointer}
@@ -109,7 +117,7 @@ def dtype_of(element: Any) -> np.dtype[Any]:
         {
             "names": list(stored),
             "formats": [
-                (dtype_of(f.element), f.count) if f.is_row else dtype_of(f.element) for f in stored.values()
+                (dtype_of(f.stored), f.count) if f.is_row else dtype_of(f.stored) for f in stored.values()
             ],
             "offsets": [8 * f.offset for f in stored.values()],
             "itemsize": 8 * size_of(element),

@@ -1,6 +1,7 @@
 """What the compiler turns straight into instructions. The bodies here say what one lane does."""
 
 import math
+import struct
 from collections.abc import Callable
 from typing import Any, TypeVar
 
@@ -8,6 +9,9 @@ from numba_lanes.layout import Lanes, Record, Row
 
 F = TypeVar("F", bound=Callable[..., Any])
 R = TypeVar("R", bound=Record)
+
+ROUNDER = 1.5 * 2**52  # adding this rounds to a whole number, which is then the low bits
+INVERSE_ROOT_BITS = 0x5FE6EB50C7B537A9
 
 KERNELS: list[Callable[..., Any]] = []
 
@@ -62,9 +66,13 @@ def truncate(x: Lanes) -> Lanes:
     return float(int(x))
 
 
-def gather_pairs(row: Row[float], index: Lanes) -> tuple[Lanes, Lanes]:
-    """The element at the whole part of `index`, and the next."""
-    return row[int(index)], row[int(index) + 1]
+def copy_sign(size: Lanes, sign: Lanes) -> Lanes:
+    return math.copysign(size, sign)
+
+
+def gather_pairs(row: Row[float], rounded: Lanes) -> tuple[Lanes, Lanes]:
+    """The element at the index `rounded − ROUNDER`, and the next."""
+    return row[int(rounded - ROUNDER)], row[int(rounded - ROUNDER) + 1]
 
 
 def power_of_two(exponent: Lanes) -> Lanes:
@@ -75,6 +83,17 @@ def power_of_two(exponent: Lanes) -> Lanes:
 def binary_exponent(x: Lanes) -> Lanes:
     """floor(log₂ x) of a positive, normal number."""
     return math.frexp(x)[1] - 1.0
+
+
+def nearest_power_of_two(x: Lanes) -> Lanes:
+    """Within a factor of √2 of a positive, normal number."""
+    return power_of_two(binary_exponent(x * math.sqrt(2)))
+
+
+def rough_inverse_root(x: Lanes) -> Lanes:
+    """1/√x to 3.5 %, by halving the bits of a positive, normal number (Lomont 2003)."""
+    (bits,) = struct.unpack("q", struct.pack("d", x))
+    return float(struct.unpack("d", struct.pack("q", INVERSE_ROOT_BITS - bits // 2))[0])
 
 
 def record_at(record: type[R], base: object, offset: int) -> R:

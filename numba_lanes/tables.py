@@ -1,10 +1,10 @@
 """Functions of one variable as uniform tables."""
 
-from typing import Annotated
+from typing import Annotated, NamedTuple
 
 from numba_lanes.functions import clamp
 from numba_lanes.layout import Lanes, Record, Row
-from numba_lanes.primitives import gather_pairs, kernel, truncate
+from numba_lanes.primitives import ROUNDER, gather_pairs, kernel
 
 TABLE_INTERVALS = 4096
 
@@ -16,11 +16,27 @@ class Table(Record):
     values: Annotated[Row[float], TABLE_INTERVALS + 1]
 
 
+class Place(NamedTuple):
+    """The same for all tables of one span."""
+
+    rounded: Lanes  # the interval, as `gather_pairs` takes it
+    fraction: Lanes  # of the way through it
+
+
+@kernel
+def locate(table: Table, x: Lanes) -> Place:
+    """The end intervals are extended."""
+    rounded = clamp(x * table.intervals_per_unit - 0.5, 0.0, TABLE_INTERVALS - 1.0) + ROUNDER
+    return Place(rounded, x * table.intervals_per_unit - (rounded - ROUNDER))
+
+
+@kernel
+def interpolate(table: Table, place: Place) -> tuple[Lanes, Lanes]:
+    """The value and the slope."""
+    left, right = gather_pairs(table.values, place.rounded)
+    return left + (right - left) * place.fraction, (right - left) * table.intervals_per_unit
+
+
 @kernel
 def look_up(table: Table, x: Lanes) -> tuple[Lanes, Lanes]:
-    """Value and slope by linear interpolation; the end intervals are extended."""
-    position = x * table.intervals_per_unit
-    bounded = clamp(position, 0.0, TABLE_INTERVALS - 1.0)
-    left, right = gather_pairs(table.values, bounded)
-    index, rise = truncate(bounded), right - left
-    return left + rise * (position - index), rise * table.intervals_per_unit
+    return interpolate(table, locate(table, x))

@@ -83,7 +83,7 @@ def _describe_given(design: PackDesign, constants: Any, block: _Block) -> None:
     columns["leak_conductance"] = 1 / column("leak_resistance")
     columns["is_cut_off"] = (is_open & ~is_open_group).ravel().astype(float)  # an open group is still seen
     constants.is_open, constants.has_leaks = is_open_group.any(), (columns["leak_conductance"] > 0).any()
-    batches = np.zeros(int(constants.batches), dtype_of(Given))
+    batches = np.zeros(constants.batches, dtype_of(Given))
     for name, values in columns.items():
         batches[name] = np.pad(values, (0, -len(values) % WIDTH), mode="edge").reshape(-1, WIDTH)
     constants.given_offset = block.add(batches.view(np.float64))

@@ -59,10 +59,11 @@ def _assemble(design: PackDesign, mesh: Mesh, resistance: float) -> Model:
     constants = view(memory.Constants, block)
     discretise(design.cell, mesh, constants.cell, design.model_name)
     constants.cell.dc_resistance = resistance
+    constants.cell.per_fresh_resistance = 1 / (resistance * design.cell.electrode_area)
     constants.batch_size = size_of(memory.Batch) - size_of(CellState) + constants.cell.state_size
     constants.state_size = state_size = _lay_out_state(constants)
     constants.scratch_size = scratch_size = _lay_out_scratch(constants)
-    return Model(design, block, Sizes(state_size, scratch_size, int(constants.columns_offset)))
+    return Model(design, block, Sizes(state_size, scratch_size, constants.columns_offset))
 
 
 def _lay_out_state(constants: Any) -> int:
@@ -75,7 +76,7 @@ def _lay_out_state(constants: Any) -> int:
 
 def _lay_out_scratch(constants: Any) -> int:
     thermal, column, margin = constants.thermal, constants.batches * WIDTH, padded(constants.thermal.row)
-    constants.chunk_cells = chunk = min(math.lcm(int(constants.group_size), WIDTH), column)
+    constants.chunk_cells = chunk = min(math.lcm(constants.group_size, WIDTH), column)
     constants.branches_offset = size_of(memory.Battery)
     constants.stencils_offset = constants.branches_offset + memory.BRANCH_COLUMNS * chunk
     constants.cells_offset = constants.stencils_offset + constants.cell.volumes * size_of(Stencil)

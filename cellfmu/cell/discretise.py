@@ -89,7 +89,7 @@ def _describe_layers(records: tuple[Any, Any, Any], cell: Cell, mesh: Mesh) -> N
     )
     for record, layer, count, end in zip(records, layers, counts, np.cumsum(counts), strict=True):
         width = layer.thickness / count
-        record.first, record.end = end - count, end
+        record.first, record.end, record.share = end - count, end, 1 / count
         record.pore_volume = layer.porosity * width
         record.ionic_path = width / layer.transport_efficiency
 
@@ -104,6 +104,7 @@ def _describe_faces(model: Any, cell: Cell, mesh: Mesh) -> None:
     on_left, on_right = np.append(0, solid), np.append(solid, 0)
     faces = model.faces[: len(far)]
     faces.far_weight, faces.left_solid, faces.right_solid = far, on_left, on_right
+    faces.right_layer = np.append(np.repeat(range(3), counts), 2)
     faces.solid_resistance = (on_left + on_right) / 2
     faces.solid_weight = (
         (0.5 - far) * (on_left + on_right) + np.roll(far, 1) * on_left + np.roll(far, -1) * on_right

@@ -8,7 +8,13 @@ from cellfmu.native.targets import Target
 from cellfmu.native.tools import C_FOLDER, BuildError, c_files, run_zig, work_folder
 
 # In the order of dispatch.c
-ENTRY_POINTS = ("cellfmu_initialize", "cellfmu_step", "cellfmu_cell_value", "cellfmu_work")
+ENTRY_POINTS = (
+    "cellfmu_initialize",
+    "cellfmu_step",
+    "cellfmu_narrow_step",
+    "cellfmu_cell_value",
+    "cellfmu_work",
+)
 
 _SCRIPT = """
 SECTIONS {{

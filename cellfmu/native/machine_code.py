@@ -10,6 +10,7 @@ from pathlib import Path
 import llvmlite.binding as llvm
 
 from cellfmu.native.targets import INSTRUCTION_SETS, InstructionSet
+from numba_lanes.widths import narrowed
 
 ALLOWED_IMPORTS = {"memcpy", "memmove", "memset"}  # memory.c
 
@@ -25,6 +26,18 @@ def target_machine(instruction_set: InstructionSet) -> llvm.TargetMachine:
     return target.create_target_machine(
         cpu=instruction_set.cpu, features=instruction_set.features, opt=3, reloc="pic", codemodel="small"
     )
+
+
+def with_narrow_step(text: str) -> str:
+    """Add `cellfmu_narrow_step`, for a pack that would leave most lanes idle."""
+    module, narrow = llvm.parse_assembly(text), llvm.parse_assembly(narrowed(text))
+    for function in narrow.functions:
+        if function.name == "cellfmu_step":
+            function.name = "cellfmu_narrow_step"
+        elif not function.is_declaration:
+            function.linkage = "internal"
+    module.link_in(narrow)
+    return str(module)
 
 
 def optimised_module(text: str, machine: llvm.TargetMachine) -> llvm.ModuleRef:
@@ -49,7 +62,7 @@ def forbidden_imports(module: llvm.ModuleRef) -> list[str]:
 
 def main(source: str, instruction_set: str, output: str) -> None:
     machine = target_machine(INSTRUCTION_SETS[instruction_set])
-    module = optimised_module(Path(source).read_text(encoding="utf-8"), machine)
+    module = optimised_module(with_narrow_step(Path(source).read_text(encoding="utf-8")), machine)
     if names := forbidden_imports(module):
         raisers = re.findall(r'^@"?\.const\.pickledata.*? c"(.*)"', str(module), flags=re.M)
         hints = [" ".join(re.findall(r"[A-Za-z_ ]{4,}", re.sub(r"\\..", "|", text))) for text in raisers]

@@ -1,7 +1,7 @@
 """`Lanes` as LLVM's vector of doubles. Every primitive also takes plain floats."""
 
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from llvmlite import ir
@@ -93,15 +93,17 @@ def _elementwise(function: Any, build: Callable[..., Any], arity: int = 1) -> No
     define(function, signature_for, _from_values(build), *[types.Any] * arity)
 
 
-def _intrinsic(name: str) -> Callable[..., Any]:
-    def build(builder: Any, x: Any) -> Any:
-        suffix = f"v{WIDTH}f64" if x.type == VECTOR else "f64"
-        kind = ir.FunctionType(x.type, [x.type])
-        return builder.call(
-            cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.{suffix}"), [x]
-        )
+def _call_llvm(builder: Any, name: str, result: Any, values: Sequence[Any], **flags: Any) -> Any:
+    """An intrinsic, whose name ends in the type of its last argument."""
+    last = values[-1].type
+    suffix = f"v{WIDTH}{last.element.intrinsic_name}" if isinstance(last, ir.VectorType) else "f64"
+    kind = ir.FunctionType(result, [value.type for value in values])
+    function = cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.{suffix}")
+    return builder.call(function, values, **flags)
 
-    return build
+
+def _intrinsic(name: str) -> Callable[..., Any]:
+    return lambda builder, *values: _call_llvm(builder, name, values[0].type, values)
 
 
 def _instruction(name: str) -> Callable[..., Any]:
@@ -116,13 +118,9 @@ def _choice(symbol: str) -> Callable[..., Any]:
     return lambda builder, a, b: builder.select(builder.fcmp_ordered(symbol, a, b), a, b)
 
 
-def _reduction(function: Any, combine: Callable[..., Any]) -> None:
+def _reduction(function: Any, name: str, *start: Any) -> None:
     def build(builder: Any, x: Any) -> Any:
-        values = [builder.extract_element(x, INT32(lane)) for lane in range(WIDTH)]
-        while len(values) > 1:
-            half = len(values) // 2
-            values = [combine(builder, a, b) for a, b in zip(values[:half], values[half:], strict=True)]
-        return values[0]
+        return _call_llvm(builder, f"vector.reduce.{name}", DOUBLE, [*start, x], fastmath=("reassoc",))
 
     define(function, lambda _: types.float64(lanes), _from_values(build), LanesType)
 
@@ -133,8 +131,7 @@ def _select_signature(*kinds: Any) -> Any:
 
 
 def _all_lanes(builder: Any, condition: Any) -> Any:
-    bits = ir.IntType(WIDTH)
-    return builder.icmp_unsigned("==", builder.bitcast(condition, bits), bits(-1))
+    return _call_llvm(builder, "vector.reduce.and", BIT, [condition])
 
 
 def _power_of_two(builder: Any, exponent: Any) -> Any:
@@ -150,6 +147,17 @@ def _binary_exponent(builder: Any, x: Any) -> Any:
     return builder.fsub(biased, _constant(x, DOUBLE, 2.0**52 + 1023))
 
 
+def _nearest_power_of_two(builder: Any, x: Any) -> Any:
+    # The sum carries into the exponent from a mantissa of √2 on.
+    bits = builder.add(builder.bitcast(x, like(x, INT64)), _constant(x, INT64, 0x95F619980C433))
+    return builder.bitcast(builder.and_(bits, _constant(x, INT64, 0x7FF << 52)), x.type)
+
+
+def _rough_inverse_root(builder: Any, x: Any) -> Any:
+    halved = builder.lshr(builder.bitcast(x, like(x, INT64)), _constant(x, INT64, 1))
+    return builder.bitcast(builder.sub(_constant(x, INT64, primitives.INVERSE_ROOT_BITS), halved), x.type)
+
+
 for _name, _plain, _in_place in (
     ("fadd", operator.add, operator.iadd),
     ("fsub", operator.sub, operator.isub),
@@ -158,8 +166,8 @@ for _name, _plain, _in_place in (
 ):
     _operator(_plain, _instruction(_name))
     _operator(_in_place, _instruction(_name))
-for _symbol, _compare in (("<", operator.lt), ("<=", operator.le), (">", operator.gt), (">=", operator.ge)):
-    _operator(_compare, _comparison(_symbol), result=mask)
+for _symbol, _name in (("<", "lt"), ("<=", "le"), ("==", "eq"), (">", "gt"), (">=", "ge")):
+    _operator(getattr(operator, _name), _comparison(_symbol), result=mask)
 _operator(operator.neg, lambda builder, x: builder.fneg(x), arity=1)
 _operator(abs, _intrinsic("fabs"), arity=1)
 
@@ -171,9 +179,12 @@ _elementwise(
 )
 _elementwise(primitives.power_of_two, _power_of_two)
 _elementwise(primitives.binary_exponent, _binary_exponent)
-_reduction(primitives.lane_sum, _instruction("fadd"))
-_reduction(primitives.lane_min, _choice("<"))
-_reduction(primitives.lane_max, _choice(">"))
+_elementwise(primitives.nearest_power_of_two, _nearest_power_of_two)
+_elementwise(primitives.rough_inverse_root, _rough_inverse_root)
+_elementwise(primitives.copy_sign, _intrinsic("copysign"), arity=2)
+_reduction(primitives.lane_sum, "fadd", DOUBLE(-0.0))
+_reduction(primitives.lane_min, "fmin")
+_reduction(primitives.lane_max, "fmax")
 define(primitives.as_lanes, lambda _: lanes(lanes), _from_values(lambda _, x: x), LanesType)
 define(primitives.select, _select_signature, _from_values(ir.IRBuilder.select), *[types.Any] * 3)
 define(primitives.all_lanes, lambda _: types.boolean(mask), _from_values(_all_lanes), MaskType)

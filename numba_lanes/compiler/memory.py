@@ -1,7 +1,9 @@
-"""Records and rows as addresses of doubles."""
+"""Records and rows as addresses of doubles.
+
+A row of floats may overlay anything. Lanes may overlay only lanes and rows of floats.
+"""
 
 import operator
-from collections.abc import Sequence
 from typing import Any
 
 from llvmlite import ir
@@ -12,8 +14,9 @@ from numba.cpython import tupleobj
 from numba.extending import lower_getattr_generic, lower_setattr_generic, models, register_model, typeof_impl
 
 from numba_lanes import primitives
-from numba_lanes.compiler.arithmetic import DOUBLE, INT32, INT64, VECTOR, define, lanes, like
+from numba_lanes.compiler.arithmetic import DOUBLE, INT32, INT64, VECTOR, define, lanes
 from numba_lanes.layout import WIDTH, Field, Lanes, RecordClass, fields_of, is_lane_tuple, size_of
+from numba_lanes.widths import GATHER, define_gather
 
 ADDRESS = DOUBLE.as_pointer()
 _PLAIN = {float: types.float64, int: types.int64, bool: types.boolean, Lanes: lanes}
@@ -66,15 +69,22 @@ def _moved(builder: Any, address: Any, doubles: Any) -> Any:
     return builder.gep(builder.bitcast(address, ADDRESS), [offset], inbounds=True)
 
 
-def _load(builder: Any, address: Any, element: Any) -> Any:
+def _tagged(builder: Any, access: Any, kind: str | None) -> Any:
+    """Tell LLVM that accesses of different kinds never overlap, so that it keeps scalars out of loops."""
+    if kind is not None:
+        node = builder.module.add_metadata
+        of_kind = node([kind, node(["numba_lanes"]), INT64(0)])
+        access.set_metadata("tbaa", node([of_kind, of_kind, INT64(0)]))
+    return access
+
+
+def _load(builder: Any, address: Any, element: Any, scalar_kind: str | None = None) -> Any:
     if element is Lanes:
-        return builder.load(builder.bitcast(address, VECTOR.as_pointer()), align=8)
-    if element is float:
-        return builder.load(address)
-    if element is int:
-        return builder.fptosi(builder.load(address), INT64)
-    if element is bool:
-        return builder.fcmp_ordered("!=", builder.load(address), DOUBLE(0))
+        return _tagged(builder, builder.load(builder.bitcast(address, VECTOR.as_pointer()), align=8), "lanes")
+    if element in (float, int, bool):
+        kind = DOUBLE if element is float else INT64
+        value = _tagged(builder, builder.load(builder.bitcast(address, kind.as_pointer())), scalar_kind)
+        return builder.icmp_unsigned("!=", value, INT64(0)) if element is bool else value
     if is_lane_tuple(element):
         parts = [
             _load(builder, _moved(builder, address, f.offset), Lanes) for f in fields_of(element).values()
@@ -83,11 +93,14 @@ def _load(builder: Any, address: Any, element: Any) -> Any:
     return address
 
 
-def _store(builder: Any, address: Any, element: Any, value: Any) -> None:
-    if element in (float, Lanes):
-        builder.store(value, builder.bitcast(address, value.type.as_pointer()), align=8)
-    elif element in (int, bool):
-        builder.store((builder.sitofp if element is int else builder.uitofp)(value, DOUBLE), address)
+def _store(builder: Any, address: Any, element: Any, value: Any, scalar_kind: str | None = None) -> None:
+    if element is Lanes:
+        _tagged(
+            builder, builder.store(value, builder.bitcast(address, VECTOR.as_pointer()), align=8), "lanes"
+        )
+    elif element in (float, int, bool):
+        value = builder.zext(value, INT64) if element is bool else value
+        _tagged(builder, builder.store(value, builder.bitcast(address, value.type.as_pointer())), scalar_kind)
     elif is_lane_tuple(element):
         for index, field in enumerate(fields_of(element).values()):
             _store(
@@ -111,8 +124,11 @@ def _get_field(context: Any, builder: Any, record: RecordType, base: Any, name: 
     field = fields_of(record.element)[name]
     address = _moved(builder, base, field.offset)
     if field.is_pointer:
-        return builder.load(builder.bitcast(address, ADDRESS.as_pointer()))
-    return address if field.is_row else _load(builder, address, field.element)
+        return _tagged(builder, builder.load(builder.bitcast(address, ADDRESS.as_pointer())), "field")
+    if field.is_row:
+        return address
+    value = _load(builder, address, field.stored, "field")
+    return context.cast(builder, value, _type_of(field.stored), _type_of(field.element))
 
 
 @lower_setattr_generic(RecordType)
@@ -121,9 +137,10 @@ def _set_field(context: Any, builder: Any, signature: Any, values: Any, name: st
     address = _moved(builder, values[0], field.offset)
     value = context.cast(builder, values[1], signature.args[1], _type_of_field(field))
     if field.is_pointer:
-        builder.store(value, builder.bitcast(address, ADDRESS.as_pointer()))
+        _tagged(builder, builder.store(value, builder.bitcast(address, ADDRESS.as_pointer())), "field")
     else:
-        _store(builder, address, field.element, value)
+        value = context.cast(builder, value, _type_of(field.element), _type_of(field.stored))
+        _store(builder, address, field.stored, value, "field")
 
 
 def _item_address(builder: Any, signature: Any, values: Any) -> Any:
@@ -152,29 +169,7 @@ def _offset_address(context: Any, builder: Any, signature: Any, values: Any) -> 
 
 
 def _gather_pairs(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-    """One load of two doubles for each lane, and shuffles: fewer loads than two gather instructions."""
-    row, index = values
-    whole, pair = builder.fptosi(index, like(index, INT32)), ir.VectorType(DOUBLE, 2)
-
-    def load(position: Any) -> Any:
-        address = _moved(builder, row, builder.zext(position, INT64))
-        return builder.load(builder.bitcast(address, pair.as_pointer()), align=8)
-
-    def shuffle(a: Any, b: Any, order: Sequence[int]) -> Any:
-        return builder.shuffle_vector(a, b, ir.Constant(ir.VectorType(INT32, len(order)), list(order)))
-
-    if index.type != VECTOR:
-        both = load(whole)
-        return cgutils.pack_array(builder, [builder.extract_element(both, INT32(k)) for k in range(2)])
-    halves = []
-    for parity in range(2):
-        parts = [load(builder.extract_element(whole, INT32(lane))) for lane in range(parity, WIDTH, 2)]
-        while len(parts) > 1:
-            order = range(2 * parts[0].type.count)
-            parts = [shuffle(a, b, order) for a, b in zip(parts[::2], parts[1::2], strict=True)]
-        halves.append(parts[0])
-    orders = [[lane - lane % 2 + side + lane % 2 * WIDTH for lane in range(WIDTH)] for side in range(2)]
-    return cgutils.pack_array(builder, [shuffle(halves[0], halves[1], order) for order in orders])
+    return builder.call(builder.module.globals.get(GATHER) or define_gather(builder.module, WIDTH), values)
 
 
 def _call_host(context: Any, builder: Any, signature: Any, values: Any) -> Any:
@@ -196,7 +191,7 @@ define(operator.getitem, _get_item_signature, _get_item, RowType, types.Integer)
 define(operator.setitem, _set_item_signature, _set_item, RowType, types.Integer, types.Any)
 define(
     primitives.gather_pairs,
-    lambda row, index: types.UniTuple(index, 2)(row, index),
+    lambda row, _: types.UniTuple(lanes, 2)(row, lanes),
     _gather_pairs,
     RowType,
     types.Any,

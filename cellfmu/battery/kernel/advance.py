@@ -1,5 +1,7 @@
 """Advance the cells by a span of time, in steps as long as accuracy allows."""
 
+import math
+
 from cellfmu.battery.kernel.balancing import plan_balancing
 from cellfmu.battery.kernel.control import CURRENT, POWER, VOLTAGE, copy_demand, is_unchanged
 from cellfmu.battery.kernel.demand import meet_demand
@@ -114,16 +116,18 @@ def _add_to_means(battery: Battery, current: float, span: float) -> None:
 
 @kernel
 def _accept(battery: Battery, mean_current: float) -> None:
-    clock, trial = battery.clock, battery.trial
+    variables, clock, point, trial = battery.variables, battery.clock, battery.point, battery.trial
     is_smooth = trial.limit == clock.limit and is_unchanged(battery)
-    clock.current_slope = (trial.current - battery.point.current) / trial.duration if is_smooth else 0.0
+    clock.current_slope = (trial.current - point.current) / trial.duration if is_smooth else 0.0
     clock.last_duration, clock.last_mean_current = trial.duration, mean_current
     clock.live_copy = 1 - clock.live_copy
     copy_demand(clock.demand, battery.demand)
     clock.direction, clock.limit = trial.direction, trial.limit
     clock.advanced += trial.duration
-    remember_current(battery.point, mean_current, trial.duration)
+    remember_current(point, mean_current, trial.duration)
     record_trial(battery)
+    point.highest_temperature = max(point.highest_temperature, variables.temperature_max)
+    point.lowest_anode_potential = min(point.lowest_anode_potential, variables.anode_potential_min)
 
 
 @kernel
@@ -132,7 +136,11 @@ def advance(battery: Battery, span: float) -> None:
     variables, clock, trial = battery.variables, battery.clock, battery.trial
     if _is_jump(battery):
         clock.next_duration = min(clock.next_duration, BASE_STEP)
-    clock.advanced = 0.0
+    clock.advanced, battery.point.highest_temperature, battery.point.lowest_anode_potential = (
+        0.0,
+        0.0,
+        math.inf,
+    )
     connect_network(battery)
     clear_means(variables)
     remaining, charge, limits = span, 0.0, 0

@@ -3,7 +3,7 @@
 from cellfmu.battery.kernel.memory import Battery, Part, new_batch, old_batch, repeat_last, work_space
 from cellfmu.battery.kernel.tally import count_batch
 from cellfmu.cell.physics.step import finish, improve_guesses, linearise, prepare, take_current
-from cellfmu.cell.physics.work import Cell, Stencil, step_mean
+from cellfmu.cell.physics.work import Cell, Interim, Stencil, step_mean
 from numba_lanes import WIDTH, Lanes, all_lanes, as_lanes, clamp, kernel, lanes_at, row_at
 from pack.sharing import share_current
 
@@ -38,7 +38,8 @@ def try_chunk(battery: Battery, part: Part, first_batch: int, cells: int) -> boo
         repeat_last(branches.current, cells)
         repeat_last(branches.share, cells)
         converged = True
-        for slot in range(batches):
+        for back in range(batches):  # the last is still in the nearest cache
+            slot = batches - 1 - back
             cell, index = work_space(battery, slot), first_batch + slot
             current = lanes_at(branches.current, 0)[slot]
             if battery.constants.has_leaks:
@@ -79,8 +80,13 @@ def _prepare_batch(battery: Battery, cell: Cell, index: int) -> None:
     point_at_batch(battery, cell, index)
     lines = battery.constants.batch_size // WIDTH
     cell.stencils = row_at(Stencil, battery, battery.constants.stencils_offset)
-    cell.upcoming = lanes_at(old_batch(battery, index + 1), 0)
-    cell.upcoming_lines = lines // (cell.model.volumes - 1) if battery.batches * lines > _CACHED_LINES else 0
+    cell.interim = row_at(Interim, cell.stencils, 0)
+    upcoming = cell.upcoming
+    upcoming.first, upcoming.second = (
+        lanes_at(old_batch(battery, index + 1), 0),
+        lanes_at(new_batch(battery, index + 1), 0),
+    )
+    upcoming.length, upcoming.fetched = lines if battery.batches * lines > _CACHED_LINES else 0, 0
     cell.duration, cell.memory, cell.vibration = trial.duration, trial.memory, trial.vibration
     if battery.variables.isothermal:
         cell.temperature = battery.variables.ambient_temperature

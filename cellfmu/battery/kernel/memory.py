@@ -11,12 +11,24 @@ from cellfmu.cell.physics.aging import REPORTS
 from cellfmu.cell.physics.constants import CellModel
 from cellfmu.cell.physics.state import CellState
 from cellfmu.cell.physics.work import Cell
-from numba_lanes import POINTER, WIDTH, Lanes, Record, Row, floats_at, kernel, lanes_at, record_at, row_at
+from numba_lanes import (
+    POINTER,
+    WIDTH,
+    HostRecord,
+    Lanes,
+    Record,
+    Row,
+    floats_at,
+    kernel,
+    lanes_at,
+    record_at,
+    row_at,
+)
 from pack.coolant import Duct
 from pack.sharing import Branches
 from pack.thermal import Network
 
-Variables: Any = type("Variables", (Record,), {"__annotations__": {v.name: v.kind for v in VARIABLES}})
+Variables: Any = type("Variables", (HostRecord,), {"__annotations__": {v.name: v.kind for v in VARIABLES}})
 
 REPORT_COUNT = len(REPORTS)
 FACTOR_COLUMNS = 6
@@ -69,12 +81,12 @@ class AgedStart(Record):
 class Constants(Record):
     """Tables with an entry for each cell follow this record."""
 
+    cells: int  # that are simulated. First, since dispatch.c reads it
     series: int
     parallel: int
     groups: int  # that are simulated, like all counts below
     group_size: int
     weight: float  # real cells for each
-    cells: int
     batches: int
     chunk_cells: int  # whole parallel groups in whole batches, which are solved together while in cache
     part_cells: int  # whole chunks, which one thread takes at a time
@@ -157,6 +169,8 @@ class OperatingPoint(Record):
     capacity: float
     cell_voltage_shift: float  # since then
     recent_current: float  # a fading mean, which stands for the cells' polarisation
+    highest_temperature: float  # in any of the steps of that advance
+    lowest_anode_potential: float
 
 
 class Outlook(Record):

@@ -29,8 +29,8 @@ def record_trial(battery: Battery) -> None:
     variables.lithium_loss = lane_sum(tally.lost_lithium) / lane_sum(tally.fresh_lithium)
     for report in range(REPORT_COUNT):
         floats_at(variables, _FIRST_REPORT)[report] = lane_sum(tally.reports[report]) / constants.cells
-    fresh_resistance = constants.cell.dc_resistance * constants.cell.plate_area
-    variables.resistance_growth = lane_sum(tally.added_resistance) / (constants.cells * fresh_resistance)
+    added = lane_sum(tally.added_resistance) / constants.cells
+    variables.resistance_growth = added * constants.cell.per_fresh_resistance
     variables.anode_potential_min = lane_min(tally.anode_potential_min)
     record_temperatures(battery)
     if lane_min(tally.life_left) < 0.0:

@@ -31,19 +31,25 @@ def less_times(b: Flux, a: Block, x: Flux) -> Flux:
 
 
 @kernel
-def product(a: Block, b: Block) -> Block:
-    return Block(
-        a[0] * b[0] + a[1] * b[2],
-        a[0] * b[1] + a[1] * b[3],
-        a[2] * b[0] + a[3] * b[2],
-        a[2] * b[1] + a[3] * b[3],
-    )
+def less_product(c: Block, a: Block, b: Block) -> Block:
+    """c − a b"""
+    left = less_times(Flux(c[0], c[2]), a, Flux(b[0], b[2]))
+    right = less_times(Flux(c[1], c[3]), a, Flux(b[1], b[3]))
+    return Block(left[0], right[0], left[1], right[1])
 
 
 @kernel
-def inverse_of_less_product(c: Block, a: Block, b: Block) -> Block:
-    """(c − a b)⁻¹"""
-    ab = product(a, b)
-    p, q, r, s = c[0] - ab[0], c[1] - ab[1], c[2] - ab[2], c[3] - ab[3]
-    scale = 1.0 / (p * s - q * r)
-    return Block(s * scale, -q * scale, -r * scale, p * scale)
+def inverse_determinant(a: Block) -> Lanes:
+    return 1.0 / (a[0] * a[3] - a[1] * a[2])
+
+
+@kernel
+def solved(a: Block, scale: Lanes, b: Flux) -> Flux:
+    """a⁻¹ b by Cramer's rule; `scale` is `inverse_determinant(a)`."""
+    return Flux((a[3] * b[0] - a[1] * b[1]) * scale, (a[0] * b[1] - a[2] * b[0]) * scale)
+
+
+@kernel
+def solved_block(a: Block, scale: Lanes, b: Block) -> Block:
+    left, right = solved(a, scale, Flux(b[0], b[2])), solved(a, scale, Flux(b[1], b[3]))
+    return Block(left[0], right[0], left[1], right[1])

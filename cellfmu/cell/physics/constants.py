@@ -73,6 +73,7 @@ class Material(Record):
 class Layer(Record):
     first: int  # finite volume
     end: int
+    share: float  # of one volume in the layer
     pore_volume: float  # ε Δx
     ionic_path: float  # Δx over transport efficiency
 
@@ -104,6 +105,7 @@ class Electrolyte(Record):
 class Face(Record):
     """The boundary between volumes `index − 1` and `index`."""
 
+    right_layer: int  # 0, 1 or 2, from the negative electrode on
     far_weight: float  # of the neighbouring faces' fluxes in the mean flux between the two volumes
     left_solid: float  # Δx/σ
     right_solid: float
@@ -161,6 +163,7 @@ class CellModel(Record):
     plate_area: float
     reference_temperature: float
     dc_resistance: float  # Ω, fresh
+    per_fresh_resistance: float  # one over that in Ω m²
     nominal_charge: float  # C
     volumes: int
     shells: int

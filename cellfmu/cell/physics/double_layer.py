@@ -40,7 +40,7 @@ def describe(cell: parameters.Cell, model: Any, constants: Any) -> int:
     model.has_branches = True
     constants.negative_capacitance = cell.double_layer.negative_capacitance * model.negative.area
     constants.positive_capacitance = cell.double_layer.positive_capacitance * model.positive.area
-    return size_of(State, int(model.volumes))
+    return size_of(State, model.volumes)
 
 
 @kernel

@@ -7,7 +7,7 @@ Anions have no source, so salt and charge are conserved whatever fluxes the solv
 
 from cellfmu.cell.parameters import FARADAY
 from cellfmu.cell.physics.constants import Layer
-from cellfmu.cell.physics.work import Balance, Cell, Site, arrhenius, step_mean
+from cellfmu.cell.physics.work import Balance, Cell, arrhenius, medium_of, step_mean
 from numba_lanes import Lanes, as_lanes, clamp, kernel, look_up, maximum
 
 
@@ -45,23 +45,22 @@ def prepare_electrolyte(cell: Cell) -> None:
         (model.positive.layer, cell.positive),
     ):
         salt_gain = cell.duration * per_charge / (layer.pore_volume * condition.pore_volume)
-        path = layer.ionic_path * condition.ionic_path
+        path, medium = layer.ionic_path * condition.ionic_path, medium_of(cell, layer.first)
+        medium.salt_gain = salt_gain * (1.0 - cell.memory)
+        medium.ionic_path, medium.diffusion_resistance = path * conduction, path * diffusion
         for k in range(layer.first, layer.end):
-            old, site = cell.old.volumes[k], cell.sites[k]
-            site.free_concentration = old.concentration - salt_gain * cell.memory * old.anion_outflow
-            site.salt_gain = salt_gain * (1.0 - cell.memory)
-            site.ionic_path = path * conduction
-            site.diffusion_resistance = path * diffusion
+            old = cell.old.volumes[k]
+            cell.sites[k].free_concentration = old.concentration - salt_gain * cell.memory * old.anion_outflow
 
 
 @kernel
 def guess_concentrations(cell: Cell, layer: Layer, extra_current: Lanes) -> None:
     """As the last step's trend gives them, with `extra_current` more reacting in the layer."""
-    extra = extra_current * (1.0 / (layer.end - layer.first))
+    extra, salt_gain = extra_current * layer.share, medium_of(cell, layer.first).salt_gain
     lowest = cell.model.electrolyte.lowest_concentration
     for k in range(layer.first, layer.end):
         old, site = cell.old.volumes[k], cell.sites[k]
-        expected = site.free_concentration - site.salt_gain * (old.anion_outflow - extra)
+        expected = site.free_concentration - salt_gain * (old.anion_outflow - extra)
         start = maximum(old.concentration, 2.0 * lowest)
         site.concentration_guess = clamp(expected, 0.5 * start, 1.5 * start)
 
@@ -69,7 +68,7 @@ def guess_concentrations(cell: Cell, layer: Layer, extra_current: Lanes) -> None
 @kernel
 def set_balance(cell: Cell, k: int, potential: Lanes, slope: Lanes, impedance: Lanes) -> None:
     """`potential` holds with no outflow at the guessed concentration, and has `slope` in that."""
-    site = cell.sites[k]
+    site, salt_gain = cell.sites[k], medium_of(cell, k).salt_gain
     behind = site.free_concentration - site.concentration_guess
     table = cell.model.tables[cell.model.electrolyte.diffusion_potential]
     integral, diffusivity = look_up(table, site.concentration_guess)
@@ -77,9 +76,9 @@ def set_balance(cell: Cell, k: int, potential: Lanes, slope: Lanes, impedance: L
         behind,
         potential + slope * behind,
         impedance,
-        slope * site.salt_gain,
+        slope * salt_gain,
         integral + diffusivity * behind,
-        diffusivity * site.salt_gain,
+        diffusivity * salt_gain,
     )
 
 
@@ -94,8 +93,8 @@ def linearise_separator(cell: Cell) -> None:
 
 
 @kernel
-def _next_concentration(cell: Cell, site: Site) -> Lanes:
-    return maximum(site.concentration, cell.model.electrolyte.lowest_concentration)
+def _next_concentration(cell: Cell, k: int) -> Lanes:
+    return maximum(cell.new.volumes[k].concentration, cell.model.electrolyte.lowest_concentration)
 
 
 @kernel
@@ -104,14 +103,13 @@ def take_fluxes(cell: Cell) -> Lanes:
     density = cell.current_density
     current, anions, error = 0.0, 0.0, 0.0
     for k in range(cell.model.volumes):
-        site, right = cell.sites[k], cell.sites[k + 1]
+        site, right, new = cell.sites[k], cell.sites[k + 1], cell.new.volumes[k]
         right_current = right.free_flux.current + density * right.unit_flux.current
         right_anions = right.free_flux.anions + density * right.unit_flux.anions
-        right.face_current = right_current
-        site.current = right_current - current
-        site.anion_outflow = right_anions - anions
-        site.concentration = site.free_concentration - site.salt_gain * site.anion_outflow
-        change = (_next_concentration(cell, site) - site.concentration_guess) * site.inverse_concentration
+        site.current, outflow = right_current - current, right_anions - anions
+        new.anion_outflow = step_mean(cell, outflow, cell.old.volumes[k].anion_outflow)
+        new.concentration = site.free_concentration - medium_of(cell, k).salt_gain * outflow
+        change = (_next_concentration(cell, k) - site.concentration_guess) * site.inverse_concentration
         error += change * change
         current, anions = right_current, right_anions
     return 2.0 * cell.thermal_voltage * error
@@ -122,12 +120,4 @@ def improve_concentrations(cell: Cell) -> None:
     """Newton's method on ln c overshoots downwards, so that move is shortened."""
     for k in range(cell.model.volumes):
         site = cell.sites[k]
-        site.concentration_guess = maximum(_next_concentration(cell, site), 0.2 * site.concentration_guess)
-
-
-@kernel
-def advance_electrolyte(cell: Cell) -> None:
-    for k in range(cell.model.volumes):
-        site, new = cell.sites[k], cell.new.volumes[k]
-        new.concentration = site.concentration
-        new.anion_outflow = step_mean(cell, site.anion_outflow, cell.old.volumes[k].anion_outflow)
+        site.concentration_guess = maximum(_next_concentration(cell, k), 0.2 * site.concentration_guess)

@@ -1,14 +1,32 @@
 """Butler-Volmer intercalation with α = 1/2:  ψ = U(θ) + (2RT/F) asinh(i/2i₀),  i₀ ∝ sqrt(c θ (1 − θ)).
 
-Linear kinetics (Zhao 2018 Table 3) leave out the asinh.
+Linear kinetics (Zhao 2018 Table 3) leave out the asinh. ψ is linearised about a guessed current in stages,
+each run over all particles: a processor overlaps short loop bodies, and stalls on one long chain.
 """
 
 from cellfmu.cell.physics.constants import EDGE, EDGE_SLOPE, Electrode, Layer, Material
 from cellfmu.cell.physics.hysteresis import hysteresis_after
-from cellfmu.cell.physics.work import Cell, Reaction, arrhenius, particles_of
-from numba_lanes import Lanes, as_lanes, clamp, kernel, log, look_up, maximum, minimum, select, sqrt
+from cellfmu.cell.physics.work import Cell, Interim, Reaction, Site, arrhenius, particles_of
+from numba_lanes import (
+    Lanes,
+    all_lanes,
+    as_lanes,
+    clamp,
+    copy_sign,
+    interpolate,
+    inverse_root,
+    kernel,
+    locate,
+    log,
+    look_up,
+    maximum,
+    minimum,
+    select,
+    sqrt,
+)
 
 _KINETIC_CURVATURE = 0.025  # V; about RT/F
+_NEAR_EDGE = 8  # edges; from further in, a move across the edge shows as crowding
 _NEVER_BENDS = 1e7  # A
 
 
@@ -22,57 +40,84 @@ def inverse_exchange(cell: Cell, material: Material) -> Lanes:
 
 
 @kernel
-def linearise_reaction(cell: Cell, material: Material, reaction: Reaction, concentration: Lanes) -> Lanes:
-    """Linearise ψ about the guessed current and `concentration`, whose inverse is returned."""
-    tables, current = cell.model.tables, reaction.guess
-    surface = reaction.free_surface + reaction.surface_gain * current
-    ocp, ocp_slope = look_up(tables[material.ocp], surface)
-    reaction.enthalpy_potential = ocp
+def _guessed_surface(reaction: Reaction) -> Lanes:
+    return reaction.free_surface + reaction.surface_gain * reaction.guess
+
+
+@kernel
+def read_curves(cell: Cell, material: Material, reaction: Reaction, interim: Interim) -> None:
+    """First stage: the functions of θ. ψ is left at U."""
+    tables, reference = cell.model.tables, cell.model.reference_temperature
+    place = locate(tables[material.ocp], _guessed_surface(reaction))
+    ocp, reaction.ocp_slope = interpolate(tables[material.ocp], place)
+    enthalpy_potential = ocp
     if material.entropic_coefficient >= 0:
-        entropic, _ = look_up(tables[material.entropic_coefficient], surface)
-        reaction.enthalpy_potential = ocp - cell.model.reference_temperature * entropic
-        ocp += (cell.temperature - cell.model.reference_temperature) * entropic
-
-    bounded = clamp(surface, EDGE, 1.0 - EDGE)
-    room = bounded * (1.0 - bounded)
-    exchange_squared = concentration * room  # (2 i₀)², in the unit that makes this so
-    scale, scale_slope = reaction.inverse_exchange, as_lanes(0.0)
+        entropic, _ = interpolate(tables[material.entropic_coefficient], place)
+        enthalpy_potential = ocp - reference * entropic
+        ocp += (cell.temperature - reference) * entropic
+    reaction.potential = ocp
+    if not cell.model.has_mixing:
+        reaction.enthalpy_potential = enthalpy_potential
     if material.inverse_rate_factor >= 0:
-        inverse_factor, inverse_slope = look_up(tables[material.inverse_rate_factor], bounded)
-        scale, scale_slope = scale * inverse_factor, scale * inverse_slope
-    is_linear = cell.model.has_linear_kinetics
-    scaled = as_lanes(0.0) if is_linear else abs(current) * scale
-    knee = sqrt(scaled * scaled + exchange_squared)
-    inverse = 1.0 / (knee * exchange_squared)  # one division serves all four inverses
-    inverse_knee = inverse * exchange_squared * scale
-    inverse_room = inverse * knee * concentration
-    inverse_concentration = inverse * knee * room
-    if is_linear:
-        overpotential = 2.0 * cell.thermal_voltage * abs(current) * inverse_knee
-    else:
-        overpotential = cell.thermal_voltage * log((scaled + knee) * (scaled + knee) * inverse * knee)
+        interim.slowness, interim.slowness_slope = interpolate(tables[material.inverse_rate_factor], place)
 
-    # ∂η/∂ln(c θ (1 − θ)). Of the slopes in θ, only those that steady the iteration are kept.
-    exchange_slope = -cell.thermal_voltage * current * inverse_knee
-    room_slope = select(room > surface * (1.0 - surface), 0.0, (1.0 - 2.0 * bounded) * inverse_room)
-    rate_slope = 2.0 * cell.thermal_voltage * current * scale_slope * (inverse * exchange_squared)
-    surface_slope = minimum(ocp_slope, 0.0) + minimum(exchange_slope * room_slope + rate_slope, 0.0)
-    reaction.potential = ocp + select(current < 0.0, -overpotential, overpotential)
-    reaction.resistance = 2.0 * cell.thermal_voltage * inverse_knee + surface_slope * reaction.surface_gain
-    if material.half_gap >= 0:
-        half_gap, gap_slope = look_up(tables[material.half_gap], surface)
-        state, state_slope = hysteresis_after(reaction, current)
-        reaction.half_gap = half_gap
-        reaction.potential += state * half_gap
-        reaction.resistance += maximum(half_gap, 0.0) * state_slope + reaction.surface_gain * (
-            minimum(ocp_slope + state * gap_slope, 0.0) - minimum(ocp_slope, 0.0)
-        )
-    is_held = concentration <= cell.model.electrolyte.lowest_concentration
-    reaction.concentration_slope = select(is_held, 0.0, exchange_slope * inverse_concentration)
-    reaction.ocp_slope = ocp_slope
-    reaction.inverse_knee = as_lanes(0.0) if is_linear else inverse_knee
-    reaction.inverse_room = inverse_room
-    return inverse_concentration
+
+@kernel
+def find_slopes(cell: Cell, material: Material, reaction: Reaction, interim: Interim, site: Site) -> None:
+    """Second stage: the slopes of ψ, and the size of η."""
+    surface, current, thermal_voltage = _guessed_surface(reaction), reaction.guess, cell.thermal_voltage
+    bounded, concentration = clamp(surface, EDGE, 1.0 - EDGE), site.concentration_guess
+    room = bounded - bounded * bounded
+    exchange_squared = concentration * room  # (2 i₀)², in the unit that `scale` gives a current
+    inverse = 1.0 / exchange_squared
+    has_curve, is_linear = material.inverse_rate_factor >= 0, cell.model.has_linear_kinetics
+    plain_scale = particles_of(cell, material).inverse_exchange
+    if cell.model.changes_area:
+        plain_scale *= site.crowding
+    scale = plain_scale * interim.slowness if has_curve else plain_scale
+    scaled = current * scale
+    knee_squared = exchange_squared if is_linear else scaled * scaled + exchange_squared
+    per_knee = inverse_root(knee_squared)
+    drive = thermal_voltage * per_knee  # half of ∂η/∂scaled
+    if is_linear:
+        reaction.potential += 2.0 * drive * scaled
+        reaction.inverse_knee = 0.0
+    else:  # exp asinh z = z + sqrt(z² + 1), with z = |i|/2i₀
+        root = abs(scaled) + knee_squared * per_knee
+        interim.excitation = root * root * inverse
+        reaction.inverse_knee = per_knee * scale
+
+    # Of the slopes in θ, only those that steady the iteration are kept.
+    reaction.inverse_room = inverse_room = inverse * concentration
+    scaled_slope = scaled * select(bounded == surface, (2.0 * bounded - 1.0) * inverse_room, 0.0)
+    if has_curve:
+        scaled_slope += 2.0 * current * plain_scale * interim.slowness_slope
+    reaction.resistance = (
+        drive * (2.0 * scale + minimum(scaled_slope, 0.0) * reaction.surface_gain)
+        + minimum(reaction.ocp_slope, 0.0) * reaction.surface_gain
+    )
+    is_free = concentration > cell.model.electrolyte.lowest_concentration
+    site.inverse_concentration = inverse_concentration = inverse * room
+    reaction.concentration_slope = select(is_free, drive * (-scaled * inverse_concentration), 0.0)
+
+
+@kernel
+def add_overpotential(cell: Cell, reaction: Reaction, interim: Interim) -> None:
+    """Third stage."""
+    if not cell.model.has_linear_kinetics:
+        reaction.potential += cell.thermal_voltage * copy_sign(log(interim.excitation), reaction.guess)
+
+
+@kernel
+def add_hysteresis(cell: Cell, material: Material, reaction: Reaction) -> None:
+    """A fourth stage, for a material that has it."""
+    half_gap, gap_slope = look_up(cell.model.tables[material.half_gap], _guessed_surface(reaction))
+    state, state_slope = hysteresis_after(reaction, reaction.guess)
+    reaction.half_gap = half_gap
+    reaction.potential += state * half_gap
+    reaction.resistance += maximum(half_gap, 0.0) * state_slope + reaction.surface_gain * (
+        minimum(reaction.ocp_slope + state * gap_slope, 0.0) - minimum(reaction.ocp_slope, 0.0)
+    )
 
 
 @kernel
@@ -84,14 +129,13 @@ def reaction_error(reaction: Reaction) -> Lanes:
     crowding = shift * reaction.inverse_room
     # An open-circuit curve is taken to change its slope e-fold in 0.02, and to bend by at least 20 V.
     bending = shift * shift * (25.0 * abs(reaction.ocp_slope) + 20.0)
-    surface = reaction.free_surface + reaction.surface_gain * reaction.current
-    clearance = 0.5 - EDGE - abs(surface - 0.5)
-    crossed = clearance * (0.5 - EDGE - abs(surface - shift - 0.5)) < 0.0
-    return (
-        _KINETIC_CURVATURE * (kinetic * kinetic + crowding * crowding)
-        + bending
-        + select(crossed, EDGE_SLOPE * abs(clearance), 0.0)
-    )
+    error = _KINETIC_CURVATURE * (kinetic * kinetic + crowding * crowding) + bending
+    if all_lanes(reaction.inverse_room < 1 / (_NEAR_EDGE * EDGE)):
+        return error
+    surface = _guessed_surface(reaction)
+    clearance = 0.5 - EDGE - abs(surface + shift - 0.5)
+    has_crossed = clearance * (0.5 - EDGE - abs(surface - 0.5)) < 0.0
+    return error + select(has_crossed, EDGE_SLOPE * abs(clearance), 0.0)
 
 
 @kernel
@@ -122,10 +166,8 @@ def exchange_current(cell: Cell, layer: Layer) -> Lanes:
     if cell.model.has_linear_kinetics:
         return as_lanes(_NEVER_BENDS)
     count, total = layer.end - layer.first, 0.0
-    concentration = cell.sites[layer.first + count // 2].concentration_guess
     for index in range(electrode.material_count):
         reaction = particles_of(cell, electrode.materials[index]).reactions[count // 2]
-        total += sqrt(
-            concentration / (reaction.inverse_room * reaction.inverse_exchange * reaction.inverse_exchange)
-        )
+        knee = 1.0 / reaction.inverse_knee  # sqrt(i² + (2 i₀)²)
+        total += sqrt(maximum(knee * knee - reaction.guess * reaction.guess, 1e-10 * knee * knee))
     return count * cell.area * total

@@ -3,7 +3,7 @@
 Between the volumes l and r on the two sides of a face, with W = ∫D dc, β = 2 (1 − t₊) RT/F and
 μ = φ_s − φ_e + β ln c,
 
-    charge:  μ_r − μ_l = ∫ i_e/κ − (i − i_e)/σ dx          (in the separator: i_e = i)
+    charge:  μ_r − μ_l = ∫ i_e/(B κ) − (i − i_e)/σ dx          (in the separator: i_e = i)
     salt:    W_l − W_r = (1 − t₊)/F ∫ (i_e + anions)/B dx
 
 The integrals take in the neighbouring faces' fluxes, which makes the scheme fourth order where the
@@ -11,8 +11,17 @@ coefficients are smooth. It is solved for no cell current and for a unit current
 source voltage behind a resistance.
 """
 
-from cellfmu.cell.physics.blocks import Block, Flux, inverse_of_less_product, less_times, product, times
-from cellfmu.cell.physics.work import Cell, fetch_ahead
+from cellfmu.cell.physics.blocks import (
+    Block,
+    Flux,
+    inverse_determinant,
+    less_product,
+    less_times,
+    solved,
+    solved_block,
+    times,
+)
+from cellfmu.cell.physics.work import Cell, medium_of
 from numba_lanes import Lanes, as_lanes, clamp, kernel, look_up, minimum
 
 _DEPLETED = 0.05  # of the initial concentration
@@ -22,11 +31,8 @@ _DEPLETED = 0.05  # of the initial concentration
 def prepare_faces(cell: Cell) -> None:
     model = cell.model
     scale = 1.0 / (_DEPLETED * model.electrolyte.initial_concentration)
-    current = 0.0
     for face in range(1, model.volumes):
         left, right = cell.sites[face - 1], cell.sites[face]
-        current += left.current
-        right.face_current = current
         # Fourth order undershoots beside a steep front, so it fades to second order where salt runs out.
         lower = minimum(left.concentration_guess, right.concentration_guess)
         right.far_weight = model.faces[face].far_weight * clamp(lower * scale - 0.5, 0.0, 1.0)
@@ -35,29 +41,31 @@ def prepare_faces(cell: Cell) -> None:
 @kernel
 def linearise_faces(cell: Cell) -> None:
     model = cell.model
-    table = model.tables[model.electrolyte.resistivity]
+    table, current = model.tables[model.electrolyte.resistivity], 0.0
     for face in range(1, model.volumes):
         left, right = cell.sites[face - 1], cell.sites[face]
         concentration = 0.5 * (left.concentration_guess + right.concentration_guess)
         stencil = cell.stencils[face]
         stencil.face_resistivity, slope = look_up(table, concentration)
-        stencil.drop_slope = 0.25 * slope * (left.ionic_path + right.ionic_path) * right.face_current
+        current += left.current
+        path = medium_of(cell, face - 1).ionic_path + medium_of(cell, face).ionic_path
+        stencil.drop_slope = slope * (0.25 * path * current)
 
 
 @kernel
 def _face_equations(cell: Cell, face: int) -> tuple[Block, Block, Block, Flux]:
     """The weights of the faces before, here and after, and the right-hand side with no cell current."""
-    left_site, right_site, geometry = cell.sites[face - 1], cell.sites[face], cell.model.faces[face]
-    stencil = cell.stencils[face]
+    left_medium, right_medium = medium_of(cell, face - 1), medium_of(cell, face)
+    stencil, geometry = cell.stencils[face], cell.model.faces[face]
     left, right = cell.stencils[face - 1].balance, stencil.balance
-    left_ohmic = left_site.ionic_path * stencil.face_resistivity + geometry.left_solid
-    right_ohmic = right_site.ionic_path * stencil.face_resistivity + geometry.right_solid
-    left_salt = left.salt_effect + stencil.drop_slope * left_site.salt_gain
-    right_salt = right.salt_effect - stencil.drop_slope * right_site.salt_gain
-    far = right_site.far_weight
+    left_ohmic = left_medium.ionic_path * stencil.face_resistivity + geometry.left_solid
+    right_ohmic = right_medium.ionic_path * stencil.face_resistivity + geometry.right_solid
+    left_salt = left.salt_effect + stencil.drop_slope * left_medium.salt_gain
+    right_salt = right.salt_effect - stencil.drop_slope * right_medium.salt_gain
+    far = cell.sites[face].far_weight
     near = 0.5 - far
-    left_far, right_far = far * left_site.diffusion_resistance, far * right_site.diffusion_resistance
-    diffusion = near * (left_site.diffusion_resistance + right_site.diffusion_resistance)
+    left_far, right_far = far * left_medium.diffusion_resistance, far * right_medium.diffusion_resistance
+    diffusion = near * (left_medium.diffusion_resistance + right_medium.diffusion_resistance)
 
     before = Block(far * left_ohmic - left.impedance, left_salt, left_far, left_far - left.depletion)
     here = Block(
@@ -83,17 +91,17 @@ def solve_fluxes(cell: Cell) -> None:
     coupling, free, unit = Block(zero, zero, zero, zero), nothing, nothing
     for face in range(1, model.volumes):
         before, here, after, drive = _face_equations(cell, face)
-        fetch_ahead(cell, cell.upcoming, face - 1)
         unit_drive = Flux(zero + model.faces[face].solid_resistance, zero)
         if model.separator.first <= face <= model.separator.end:
             before = Block(zero, zero, before.salt_current, before.salt_anions)
             here = Block(zero + 1.0, zero, here.salt_current, here.salt_anions)
             after = Block(zero, zero, after.salt_current, after.salt_anions)
             drive, unit_drive = Flux(zero, drive.anions), Flux(zero + 1.0, zero)
-        inverse = inverse_of_less_product(here, before, coupling)
-        coupling = product(inverse, after)
-        free = times(inverse, less_times(drive, before, free))
-        unit = times(inverse, less_times(unit_drive, before, unit))
+        pivot = less_product(here, before, coupling)
+        scale = inverse_determinant(pivot)
+        coupling = solved_block(pivot, scale, after)
+        free = solved(pivot, scale, less_times(drive, before, free))
+        unit = solved(pivot, scale, less_times(unit_drive, before, unit))
         site = cell.sites[face]
         cell.stencils[face].coupling, site.free_flux, site.unit_flux = coupling, free, unit
 

@@ -17,7 +17,6 @@ from cellfmu.cell.physics.aging import (
 )
 from cellfmu.cell.physics.constants import DFN, DRA, SPME
 from cellfmu.cell.physics.electrolyte import (
-    advance_electrolyte,
     guess_concentrations,
     improve_concentrations,
     linearise_separator,
@@ -51,6 +50,7 @@ from cellfmu.cell.physics.surfaces import (
 from cellfmu.cell.physics.window import Inventory, advance_window, start_window
 from cellfmu.cell.physics.work import Cell, step_mean
 from numba_lanes import Lanes, as_lanes, clamp, kernel, minimum
+from numba_lanes.upcoming import fetch_some
 
 END_OF_LIFE_HEALTH = 0.5
 _REPORT_COUNT = len(REPORTS)
@@ -77,6 +77,7 @@ def _expose(cell: Cell, current: Lanes) -> None:
     cell.temperature = clamp(cell.temperature, _COLDEST, _HOTTEST)
     cell.thermal_voltage = cell.temperature * (GAS_CONSTANT / FARADAY)
     inverse = 1.0 / (cell.temperature * cell.area)
+    cell.per_thermal_voltage = inverse * cell.area * (FARADAY / GAS_CONSTANT)
     cell.coldness = inverse * cell.area - 1.0 / cell.model.reference_temperature
     cell.inverse_area = inverse * cell.temperature
     cell.current_density = current * cell.inverse_area
@@ -86,6 +87,7 @@ def _expose(cell: Cell, current: Lanes) -> None:
         condition.pore_volume = condition.ionic_path = condition.area = condition.diffusivity = 1.0
     clear_sites(cell)
     impose_mechanisms(cell)
+    fetch_some(cell.upcoming)
 
 
 @kernel
@@ -97,6 +99,7 @@ def prepare(cell: Cell, current: Lanes) -> None:
     extra = (current - cell.old.mean_current) * cell.inverse_area
     if model.is_plain:
         prepare_plain(cell, extra)
+        fetch_some(cell.upcoming)
         return
     if model.transport != DFN:
         prepare_reduced(cell)
@@ -106,6 +109,7 @@ def prepare(cell: Cell, current: Lanes) -> None:
     ):
         prepare_particles(cell, electrode, condition)
         prepare_surfaces(cell, electrode, condition, extra_current)
+        fetch_some(cell.upcoming)
     if model.transport != DFN:
         return
     prepare_electrolyte(cell)
@@ -113,15 +117,19 @@ def prepare(cell: Cell, current: Lanes) -> None:
     guess_concentrations(cell, model.separator, as_lanes(0.0))
     guess_concentrations(cell, model.positive.layer, -extra)
     prepare_faces(cell)
+    fetch_some(cell.upcoming)
 
 
 @kernel
 def _sandwich_line(cell: Cell) -> tuple[Lanes, Lanes]:
     for electrode in (cell.model.negative, cell.model.positive):
         balance_surfaces(cell, electrode)
+        fetch_some(cell.upcoming)
     linearise_separator(cell)
     linearise_faces(cell)
+    fetch_some(cell.upcoming)
     solve_fluxes(cell)
+    fetch_some(cell.upcoming)
     return terminal_line(cell)
 
 
@@ -132,6 +140,7 @@ def _general_line(cell: Cell) -> tuple[Lanes, Lanes]:
         guess_reduced(cell)
     for electrode in (model.negative, model.positive):
         linearise_reactions(cell, electrode)
+        fetch_some(cell.upcoming)
     if model.has_branches:
         react_mechanisms(cell)
     return _sandwich_line(cell) if model.transport == DFN else reduced_line(cell)
@@ -142,6 +151,7 @@ def linearise(cell: Cell) -> None:
     """Find `source_voltage` and `resistance`."""
     cell.source_voltage, resistance = plain_line(cell) if cell.model.is_plain else _general_line(cell)
     cell.resistance = resistance * cell.inverse_area
+    fetch_some(cell.upcoming)
 
 
 @kernel
@@ -191,7 +201,9 @@ def _advance_electrodes(cell: Cell) -> tuple[Inventory, Lanes]:
         for electrode in (model.negative, model.positive):
             settle_reactions(cell, electrode)
     negative_lithium, negative_capacity = advance_particles(cell, model.negative)
+    fetch_some(cell.upcoming)
     positive_lithium, positive_capacity = advance_particles(cell, model.positive)
+    fetch_some(cell.upcoming)
     if not model.has_mixing:
         cell.heat = heat_generation(cell)
     cell.anode_potential = _lowest_anode_potential(cell)
@@ -205,18 +217,17 @@ def finish(cell: Cell) -> None:
     """Complete `cell.new`, and find the heat and the wear."""
     model, new, wear = cell.model, cell.new, cell.wear
     new.mean_current = step_mean(cell, new.current, cell.old.mean_current)
-    if model.transport == DFN:
-        advance_electrolyte(cell)
-    else:
+    if model.transport != DFN:
         advance_reduced(cell)
     cell.side_power = cell.film_charge = wear.added_resistance = wear.progress = 0.0
     wear.lost_lithium, wear.life_left = cell.old.lost_at_start, 1.0
     if model.ages:
         for k in range(model.volumes):
-            cell.sites[k].side_current = cell.sites[k].film_charge = 0.0
+            cell.sites[k].side_current = 0.0
         for report in range(_REPORT_COUNT):
             wear.reports[report] = 0.0
         advance_mechanisms(cell)
+        fetch_some(cell.upcoming)
     inventory, negative_lithium = advance_plain(cell) if model.is_plain else _advance_electrodes(cell)
     if model.has_mixing:
         cell.heat = heat_with_mixing(cell, inventory, negative_lithium)

@@ -2,16 +2,24 @@
 
     φ_s − φ_e = ψ + R_film i_total        i_total = i_first(ψ) + i_side + i_branches(ψ)
 
-`i_side` is known from the last step. The branches are the further materials of a blend, and whatever the
+`i_side` is the SEI's, from the last step. The branches are the further materials of a blend, and whatever the
 mechanisms add: plating, the double layer. The first material takes what is left, so charge is conserved.
 """
 
 from cellfmu.cell.physics.constants import Electrode
 from cellfmu.cell.physics.electrolyte import set_balance
 from cellfmu.cell.physics.hysteresis import hysteresis_error, stop_at_reversal
-from cellfmu.cell.physics.kinetics import improve_guess, inverse_exchange, linearise_reaction, reaction_error
+from cellfmu.cell.physics.kinetics import (
+    add_hysteresis,
+    add_overpotential,
+    find_slopes,
+    improve_guess,
+    inverse_exchange,
+    reaction_error,
+    read_curves,
+)
 from cellfmu.cell.physics.state import particle_of
-from cellfmu.cell.physics.work import Cell, Condition, Reaction, Site, fetch_ahead, particles_of
+from cellfmu.cell.physics.work import Cell, Condition, Reaction, Site, nernst_factor, particles_of
 from numba_lanes import Lanes, kernel, log, maximum, minimum, select
 
 _NEAR_PLATING = 0.02  # V; a volume's potential is its mean, and part of it may lie lower
@@ -31,45 +39,56 @@ def prepare_surfaces(cell: Cell, electrode: Electrode, condition: Condition, ext
     """Guess that each particle carries its last current, and its share by area of `extra_current`."""
     layer = electrode.layer
     count = layer.end - layer.first
-    extra = extra_current * (1.0 / count)
+    extra = extra_current * layer.share
     for m in range(electrode.material_count):
         material = electrode.materials[m]
-        inverse, share = inverse_exchange(cell, material), material.area / electrode.area
+        particles, share = particles_of(cell, material), material.area / electrode.area
+        particles.inverse_exchange = inverse_exchange(cell, material)
         for index in range(count):
-            reaction = particles_of(cell, material).reactions[index]
-            reaction.inverse_exchange = inverse
-            reaction.guess = particle_of(cell.old, material, index).current + share * extra
-            cell.sites[layer.first + index].current += reaction.guess
+            guess = particle_of(cell.old, material, index).current + share * extra
+            particles.reactions[index].guess = guess
+            cell.sites[layer.first + index].current += guess
     for index in range(count if cell.model.changes_area else 0):
         site = cell.sites[layer.first + index]
         site.surface = site.active * condition.area
-        crowding = 1.0 / site.surface
-        site.film_resistance *= crowding
-        for m in range(electrode.material_count):
-            particles_of(cell, electrode.materials[m]).reactions[index].inverse_exchange *= crowding
+        site.crowding = 1.0 / site.surface
+        site.film_resistance *= site.crowding
 
 
 @kernel
 def linearise_reactions(cell: Cell, electrode: Electrode) -> None:
-    layer = electrode.layer
+    first, count = electrode.layer.first, electrode.layer.end - electrode.layer.first
     for m in range(electrode.material_count):
         material = electrode.materials[m]
         reactions = particles_of(cell, material).reactions
-        for k in range(layer.first, layer.end):
-            site, reaction = cell.sites[k], reactions[k - layer.first]
-            site.inverse_concentration = linearise_reaction(
-                cell, material, reaction, site.concentration_guess
-            )
-            fetch_ahead(cell, cell.new, k)
-            if m > 0:
-                conductance = 1.0 / reaction.resistance
-                site.branch_current += reaction.guess - conductance * reaction.potential
-                site.branch_conductance += conductance
-                site.branch_salt_slope -= conductance * reaction.concentration_slope
-            elif cell.model.has_branches:
-                site.branch_current = site.branch_conductance = site.branch_salt_slope = 0.0
-                if cell.iteration == 0:
-                    site.potential_guess = maximum(reaction.potential, -_LARGEST_PLATING_MOVE)
+        for index in range(count):
+            read_curves(cell, material, reactions[index], cell.interim[index])
+        for index in range(count):
+            find_slopes(cell, material, reactions[index], cell.interim[index], cell.sites[first + index])
+        for index in range(count):
+            add_overpotential(cell, reactions[index], cell.interim[index])
+        for index in range(count if material.half_gap >= 0 else 0):
+            add_hysteresis(cell, material, reactions[index])
+        for index in range(count if cell.model.has_branches else 0):
+            if m == 0:
+                _clear_branches(cell, cell.sites[first + index], reactions[index])
+            else:
+                _add_branch(cell.sites[first + index], reactions[index])
+
+
+@kernel
+def _clear_branches(cell: Cell, site: Site, first: Reaction) -> None:
+    site.branch_current = site.branch_conductance = site.branch_salt_slope = 0.0
+    if cell.iteration == 0:
+        site.potential_guess = maximum(first.potential, -_LARGEST_PLATING_MOVE)
+
+
+@kernel
+def _add_branch(site: Site, reaction: Reaction) -> None:
+    conductance = 1.0 / reaction.resistance
+    site.branch_current += reaction.guess - conductance * reaction.potential
+    site.branch_conductance += conductance
+    site.branch_salt_slope -= conductance * reaction.concentration_slope
 
 
 @kernel
@@ -89,7 +108,7 @@ def surface_line(cell: Cell, site: Site, first: Reaction) -> tuple[Lanes, Lanes,
 @kernel
 def balance_surfaces(cell: Cell, electrode: Electrode) -> None:
     layer, reactions = electrode.layer, particles_of(cell, electrode.materials[0]).reactions
-    nernst = 2.0 * cell.model.electrolyte.anion_transference * cell.thermal_voltage
+    nernst = nernst_factor(cell)
     for k in range(layer.first, layer.end):
         site = cell.sites[k]
         idle, resistance, slope = surface_line(cell, site, reactions[k - layer.first])
@@ -111,7 +130,7 @@ def take_reactions(cell: Cell, electrode: Electrode) -> Lanes:
     for index in range(layer.end - layer.first):
         site, first = cell.sites[layer.first + index], reactions[index]
         idle, resistance, slope = surface_line(cell, site, first)
-        salt = site.concentration - site.concentration_guess
+        salt = cell.new.volumes[layer.first + index].concentration - site.concentration_guess
         site.potential = potential = idle + resistance * site.current + slope * salt
         first.current = site.current - site.side_current
         if cell.model.has_branches:

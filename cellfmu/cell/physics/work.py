@@ -5,7 +5,8 @@ from typing import Annotated, NamedTuple
 from cellfmu.cell.physics.blocks import Block, Flux
 from cellfmu.cell.physics.constants import MODES, MOST_REPORTS, CellModel, Material
 from cellfmu.cell.physics.state import CellState
-from numba_lanes import POINTER, WIDTH, Lanes, Record, Row, as_lanes, exp, kernel, prefetch, record_at
+from numba_lanes import POINTER, Lanes, Record, Row, as_lanes, exp, kernel, record_at
+from numba_lanes.upcoming import Upcoming
 
 
 class Reaction(Record):
@@ -13,10 +14,6 @@ class Reaction(Record):
 
     free_surface: Lanes  # stoichiometry at the step's end if no current flowed
     surface_gain: Lanes  # its change per unit current
-    inverse_exchange: Lanes  # sqrt(c θ (1 − θ))/(2 i₀ area)
-    hysteresis: Lanes  # at the step's start
-    hysteresis_gain: Lanes  # the exponent of its decay, per unit current
-    half_gap: Lanes
     current: Lanes
     guess: Lanes  # the current about which the rest is linearised
     potential: Lanes  # ψ = U + η
@@ -26,6 +23,18 @@ class Reaction(Record):
     enthalpy_potential: Lanes  # U − T dU/dT
     inverse_knee: Lanes  # one over the change of current that bends the kinetics
     inverse_room: Lanes  # 1/(θ (1 − θ))
+    # Only with hysteresis
+    hysteresis: Lanes  # at the step's start
+    hysteresis_gain: Lanes  # the exponent of its decay, per unit current
+    half_gap: Lanes
+
+
+class Interim(Record):
+    """What one stage of the kinetics hands to the next."""
+
+    slowness: Lanes  # one over the rate constant's factor of θ, where it has one
+    slowness_slope: Lanes
+    excitation: Lanes  # exp(F |η|/RT)
 
 
 class Balance(NamedTuple):
@@ -52,18 +61,12 @@ class Site(Record):
     """One finite volume, and the face on its left."""
 
     far_weight: Lanes
-    face_current: Lanes  # ionic, in the last iteration
     free_concentration: Lanes  # at the step's end, with no net outflow then
-    salt_gain: Lanes  # fall of concentration per unit anion outflow
-    ionic_path: Lanes
-    diffusion_resistance: Lanes
-    film_resistance: Lanes  # times `surface`
+    film_resistance: Lanes  # over the fresh area, until `prepare_surfaces` divides it by `surface`
     side_current: Lanes  # by all but intercalation
-    film_charge: Lanes  # that the SEI bound in this step
-    concentration: Lanes
+    film_charge: Lanes  # that the SEI bound in this step, in the negative electrode
     concentration_guess: Lanes
     inverse_concentration: Lanes
-    anion_outflow: Lanes
     current: Lanes  # from solid to electrolyte, by all reactions
     potential: Lanes  # ψ, beneath the film
     free_flux: Flux  # with no cell current
@@ -71,6 +74,7 @@ class Site(Record):
     # Only where the model changes area
     active: Lanes  # share of the fresh material that is left
     surface: Lanes  # reacting area over the fresh one
+    crowding: Lanes  # one over that
     # Only where the model has branches: their current is linear in ψ and in c less its guess
     branch_current: Lanes
     branch_conductance: Lanes
@@ -81,6 +85,7 @@ class Site(Record):
 class Particles(Record):
     """One material of an electrode: what the step does to each mode, and the reaction in each volume."""
 
+    inverse_exchange: Lanes  # sqrt(c θ (1 − θ))/(2 i₀ area), for the fresh area
     decay: Annotated[Row[Lanes], MODES]
     gain: Annotated[Row[Lanes], MODES]  # on the current at the step's end
     memory_gain: Annotated[Row[Lanes], MODES]  # on the last step's mean current
@@ -94,6 +99,14 @@ class Condition(Record):
     ionic_path: Lanes
     area: Lanes  # of a given amount of material
     diffusivity: Lanes  # in the particles
+
+
+class Medium(Record):
+    """The electrolyte in one volume of a layer, in this step."""
+
+    salt_gain: Lanes  # fall of concentration per unit anion outflow
+    ionic_path: Lanes  # resistance over resistivity
+    diffusion_resistance: Lanes
 
 
 class Wear(Record):
@@ -112,19 +125,20 @@ class Cell(Record):
     new: Annotated[CellState, POINTER]
     # Set by the caller
     stencils: Row[Stencil]
-    upcoming: Row[Lanes]  # memory that the next batch will read
-    upcoming_lines: int  # for each volume; 0 where the pack fits in the cache
+    interim: Row[Interim]  # may overlay the stencils
+    upcoming: Upcoming
     duration: float
     memory: float  # see `step_mean`
     vibration: float  # amplitude × frequency²
     temperature: Lanes
     area: Lanes  # of the plates
-    resistance_factor: Lanes
+    resistance_factor: Lanes  # on kinetics, the electrolyte's resistivity and the contact
     aging_factor: Lanes
     # Found by the cell
     iteration: int
     inverse_area: Lanes
     thermal_voltage: Lanes  # RT/F
+    per_thermal_voltage: Lanes
     coldness: Lanes  # 1/T − 1/T_ref
     series_resistance: Lanes  # Ω m²
     current_density: Lanes
@@ -140,19 +154,24 @@ class Cell(Record):
     negative: Condition
     separator: Condition
     positive: Condition
+    media: Annotated[Row[Medium], 3]
     sites: Annotated[Row[Site], 0]  # one more than the volumes, for the last face
-
-
-@kernel
-def fetch_ahead(cell: Cell, block: object, volume: int) -> None:
-    """Ask for a volume's share of a state from memory. Spread through a slow loop, the wait is hidden."""
-    for line in range(volume * cell.upcoming_lines, (volume + 1) * cell.upcoming_lines):
-        prefetch(block, line * WIDTH)
 
 
 @kernel
 def particles_of(cell: Cell, material: Material) -> Particles:
     return record_at(Particles, cell, material.work_offset)
+
+
+@kernel
+def medium_of(cell: Cell, volume: int) -> Medium:
+    return cell.media[cell.model.faces[volume].right_layer]
+
+
+@kernel
+def nernst_factor(cell: Cell) -> Lanes:
+    """β = 2 (1 − t₊) RT/F"""
+    return 2.0 * cell.model.electrolyte.anion_transference * cell.thermal_voltage
 
 
 @kernel
@@ -162,7 +181,7 @@ def surface_share(cell: Cell, site: Site) -> Lanes:
 
 @kernel
 def arrhenius(cell: Cell, activation: float) -> Lanes:
-    """Liu 2014 eq. 25."""
+    """exp[(E/R)(1/T_ref − 1/T)] (Liu 2014 eq. 25). A negated activation gives the inverse."""
     return as_lanes(1.0) if activation == 0.0 else exp(-activation * cell.coldness)
 
 

@@ -9,20 +9,20 @@
 #define IMAGE_ABI
 #endif
 
-enum { INITIALIZE, STEP, CELL_VALUE, WORK }; /* the offsets at the start of an image */
+enum { INITIALIZE, STEP, NARROW_STEP, CELL_VALUE, WORK }; /* the offsets at the start of an image */
 
 typedef IMAGE_ABI void Initialize(const double *, double *, double *);
 typedef IMAGE_ABI void Step(const double *, double *, double *, double);
 typedef IMAGE_ABI double CellValue(const double *, double *, int64_t, int64_t);
 typedef IMAGE_ABI void Work(double *, int64_t);
 
-enum { MOST_THREADS = 64 };
+enum { MOST_THREADS = 64, NARROW = 2 /* lanes: numba_lanes/widths.py */ };
 
 /* The head of the scratch block: `Crew` in battery/kernel/memory.py. */
 typedef struct Crew {
     IMAGE_ABI void (*run)(struct Crew *);
-    double threads, parts;
-    double first_space, space_size; /* in doubles from here: the further threads' scratch */
+    int64_t threads, parts;
+    int64_t first_space, space_size; /* in doubles from here: the further threads' scratch */
 } Crew;
 
 typedef struct {
@@ -61,11 +61,11 @@ static IMAGE_ABI void run_crew(Crew *crew) {
     int64_t next_part = 0;
     int started = 0;
     for (; started + 1 < crew->threads && started < MOST_THREADS; started++) {
-        double *scratch = (double *)crew + (int64_t)(crew->first_space + started * crew->space_size);
-        workers[started] = (Worker){scratch, &next_part, (int64_t)crew->parts};
+        double *scratch = (double *)crew + crew->first_space + started * crew->space_size;
+        workers[started] = (Worker){scratch, &next_part, crew->parts};
         if (!start_thread(&threads[started], take_parts, &workers[started])) break;
     }
-    take_parts(&(Worker){(double *)crew, &next_part, (int64_t)crew->parts});
+    take_parts(&(Worker){(double *)crew, &next_part, crew->parts});
     while (started) join_thread(threads[--started]);
 }
 
@@ -80,7 +80,8 @@ void cellfmu_initialize(const double *constants, double *state, double *scratch)
 void cellfmu_step(const double *constants, double *state, double *scratch, double duration) {
     const FloatMode host = enter_model_float_mode();
     ((Crew *)scratch)->run = run_crew;
-    ((Step *)entry_point(STEP))(constants, state, scratch, duration);
+    const int64_t cells = *(const int64_t *)constants; /* the first field of `Constants` */
+    ((Step *)entry_point(cells <= NARROW ? NARROW_STEP : STEP))(constants, state, scratch, duration);
     restore_float_mode(host);
 }
 

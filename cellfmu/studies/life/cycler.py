@@ -8,17 +8,20 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from cellfmu.battery.instance import Instance
+from cellfmu.battery.kernel.memory import Header, OperatingPoint
 from cellfmu.battery.variables import INPUTS, SLOTS, Status
 from cellfmu.studies.life.demands import Demand, Route
 from cellfmu.studies.life.steps import DAY
+from numba_lanes.layout import fields_of
 
 _VOLTAGE, _SOURCE, _RESISTANCE, _MEAN_CURRENT, _POWER, _SOC, _STATUS = (
     SLOTS[name]
     for name in ("voltage", "source_voltage", "source_resistance", "actual_current", "power", "soc", "status")
 )
-_CURRENT, _SOH, _AMPLITUDE, _HOTTEST, _ANODE = (
-    SLOTS[name]
-    for name in ("current", "soh", "vibration_amplitude", "temperature_max", "anode_potential_min")
+_CURRENT, _SOH, _AMPLITUDE = (SLOTS[name] for name in ("current", "soh", "vibration_amplitude"))
+_HOTTEST, _ANODE = (
+    fields_of(Header)["point"].offset + fields_of(OperatingPoint)[name].offset
+    for name in ("highest_temperature", "lowest_anode_potential")
 )
 _HELD_BACK = int(Status.HIGH_TEMPERATURE | Status.LOW_TEMPERATURE | Status.PHYSICAL_LIMIT)
 
@@ -35,7 +38,7 @@ End = tuple[str, Callable[[], float]]  # its name, and how far off it is, in tol
 
 @dataclass(slots=True)
 class StepResult:
-    """Discharge is positive. The extremes are those at the ends of the strides."""
+    """Discharge is positive."""
 
     ended_by: str = "time"  # or voltage, current, soc; limit if a cell's came first; timeout
     duration: float = 0.0
@@ -45,8 +48,6 @@ class StepResult:
     limited: float = 0.0  # s in which the pack gave less than was asked
     temperature_max: float = 0.0
     anode_potential_min: float = math.inf
-    temperature_max_at: float = 0.0  # s into the step
-    anode_potential_min_at: float = 0.0
 
 
 class Timing(NamedTuple):
@@ -59,9 +60,7 @@ class Timing(NamedTuple):
         end = done.duration
         if done.ended_by == "time" or not math.isclose(end, self.duration, rel_tol=_DRIFT):
             return Timing(end)
-        near_end = (1 - _DRIFT) * end
-        samples = (end / 3, end * 2 / 3, done.temperature_max_at, done.anode_potential_min_at)
-        return Timing(end, [*sorted([time for time in samples if time < near_end]), near_end, end])
+        return Timing(end, [(1 - _DRIFT) * end, end])
 
 
 class Cycler:
@@ -107,7 +106,7 @@ class Cycler:
     def run(self, demand: Demand, stops: Sequence[float] = ()) -> StepResult:
         """The search for the end tries `stops` first, in seconds into the step."""
         self._set(demand.inputs)
-        result = StepResult(temperature_max=self._slots[_HOTTEST])
+        result = StepResult(temperature_max=self.instance["temperature_max"])
         if demand.route:
             self._drive(demand.route, result)
         elif demand.cell_voltage is None:
@@ -223,10 +222,8 @@ class Cycler:
         result.energy += slots[_POWER] * stride
         if charge > 0.0:
             result.discharged += charge
-        if slots[_HOTTEST] > result.temperature_max:
-            result.temperature_max, result.temperature_max_at = slots[_HOTTEST], result.duration
-        if slots[_ANODE] < result.anode_potential_min:
-            result.anode_potential_min, result.anode_potential_min_at = slots[_ANODE], result.duration
+        result.temperature_max = max(result.temperature_max, slots[_HOTTEST])
+        result.anode_potential_min = min(result.anode_potential_min, slots[_ANODE])
         if limits and int(slots[_STATUS]) & limits:
             result.limited += stride
         if self.on_stride:

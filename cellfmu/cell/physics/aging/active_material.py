@@ -43,7 +43,7 @@ def is_wanted(model: Any) -> bool:
 
 
 def describe(cell: parameters.Cell, model: Any, constants: Any) -> int:
-    return size_of(State, int(model.volumes))
+    return size_of(State, model.volumes)
 
 
 @kernel

@@ -79,15 +79,15 @@ def _fourth_power(x: Lanes) -> Lanes:
 def _shares(cell: Cell, cracking: Constants, old: State, charging: Lanes) -> tuple[Lanes, Lanes]:
     """Of graphite and of silicon."""
     negative = cell.model.negative
-    count, potential, stoichiometry = negative.layer.end, 0.0, 0.0
-    for k in range(count):
+    share, potential, stoichiometry = negative.layer.share, 0.0, 0.0
+    for k in range(negative.layer.end):
         potential += cell.sites[k].potential
         stoichiometry += particle_of(cell.old, negative.materials[0], k).mean
     # At the instant for which the step's flows stand: its middle, or with memory its end
     added = (1.0 if cell.memory > 0.0 else 0.5) * cell.duration * charging
-    stoichiometry = stoichiometry * (1.0 / count) + added * (1.0 / negative.charge)
+    stoichiometry = stoichiometry * share + added * (1.0 / negative.charge)
     soc = clamp((cell.old.charge + added) / cell.old.capacity, 0.0, 1.0)
-    barrier = cracking.transfer_coefficient / count * potential / cell.thermal_voltage
+    barrier = cracking.transfer_coefficient * share * cell.per_thermal_voltage * potential
     graphite = cracking.graphite_share * exp(-barrier - cracking.graphite_activation * cell.coldness)
     graphite *= 1.0 + cracking.full_cell_excess * _fourth_power(_fourth_power(soc))
     left = maximum(1.0 - old.silicon_loss * cracking.inverse_silicon_loss, 0.0)
@@ -98,7 +98,7 @@ def _shares(cell: Cell, cracking: Constants, old: State, charging: Lanes) -> tup
 
 @kernel
 def advance(cell: Cell, cracking: Constants, old: State, new: State, reports: Row[Lanes]) -> None:
-    count = cell.model.negative.layer.end
+    layer = cell.model.negative.layer
     charging = maximum(-cell.current_density, 0.0)
     graphite, silicon = _shares(cell, cracking, old, charging)
     taken = charging / (1.0 + (graphite + silicon) * (1 / _LARGEST_SHARE))
@@ -108,11 +108,11 @@ def advance(cell: Cell, cracking: Constants, old: State, new: State, reports: Ro
     new.silicon_loss = old.silicon_loss + silicon * taken * cell.duration
     used_up = (new.silicon_loss - old.silicon_loss) * cracking.inverse_silicon_loss
     cell.wear.progress = maximum(cell.wear.progress, used_up * (1 / _LARGEST_USE))
-    for k in range(count):
-        cell.sites[k].side_current += current * (1.0 / count)
+    for k in range(layer.end):
+        cell.sites[k].side_current += current * layer.share
     cell.side_power += new.current * SOLVENT_POTENTIAL
     cell.wear.lost_lithium += new.bound_lithium
-    resistance = new.bound_lithium * (cracking.resistance_per_charge / count)
+    resistance = new.bound_lithium * (cracking.resistance_per_charge * layer.share)
     cell.wear.added_resistance += resistance
     reports[0] = new.bound_lithium / cell.old.fresh_lithium
-    reports[1] = resistance * (1.0 / (cell.model.dc_resistance * cell.model.plate_area))
+    reports[1] = resistance * cell.model.per_fresh_resistance

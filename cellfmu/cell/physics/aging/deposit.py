@@ -45,4 +45,4 @@ def advance(cell: Cell, deposit: Constants, old: State, new: State, reports: Row
         old.resistance + deposit.resistance_per_charge * cell.sites[model.negative.layer.end - 1].film_charge
     )
     cell.wear.added_resistance += new.resistance
-    reports[0] = new.resistance * (1.0 / (model.dc_resistance * model.plate_area))
+    reports[0] = new.resistance * model.per_fresh_resistance

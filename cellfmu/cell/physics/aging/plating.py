@@ -63,7 +63,7 @@ def describe(cell: parameters.Cell, model: Any, constants: Any) -> int:
     constants.thickness_per_charge = plating.molar_volume / (FARADAY * area)
     constants.resistivity = 1 / (cell.sei.conductivity * area) if cell.sei else 0.0
     constants.negligible_current = _NEGLIGIBLE_RATE * cell.nominal_capacity_ah / cell.electrode_area
-    return size_of(State, int(model.negative.layer.end))
+    return size_of(State, model.negative.layer.end)
 
 
 @kernel
@@ -75,7 +75,7 @@ def impose(cell: Cell, plating: Constants, old: State) -> None:
 @kernel
 def _rate(cell: Cell, alpha: float, potential: Lanes) -> tuple[Lanes, Lanes]:
     """The current over the exchange current, and its slope."""
-    f = 1.0 / cell.thermal_voltage
+    f = cell.per_thermal_voltage
     anodic, cathodic = exp((1.0 - alpha) * f * potential), exp(-alpha * f * potential)
     slope = f * ((1.0 - alpha) * anodic + alpha * cathodic)
     return select(potential < 0.0, anodic - cathodic, 0.0), select(potential < 0.0, slope, 0.0)
@@ -127,4 +127,4 @@ def advance(cell: Cell, plating: Constants, old: State, new: State, reports: Row
     allowed = _LARGEST_CHANGE * maximum(now, before) + plating.negligible_current
     cell.wear.progress = maximum(cell.wear.progress, abs(now - before) / allowed)
     reports[0] = lost / cell.old.fresh_lithium
-    reports[1] = resistance * (1.0 / (cell.model.dc_resistance * cell.model.plate_area))
+    reports[1] = resistance * cell.model.per_fresh_resistance

@@ -73,7 +73,7 @@ class Solvent(Record):
 
 
 def describe(cell: parameters.Cell, model: Any, constants: Any) -> int:
-    sei, count = cell.sei, int(model.negative.layer.end)
+    sei, count = cell.sei, model.negative.layer.end
     assert sei is not None
     constants.rate_constant = sei.rate_constant
     constants.rate_activation = sei.rate_activation_energy / GAS_CONSTANT
@@ -120,7 +120,7 @@ def impose(cell: Cell, sei: Constants, old: State) -> None:
 @kernel
 def _uptake(cell: Cell, sei: Constants, k: int, supply: Lanes, hindrance: Lanes) -> Lanes:
     """Moles per m² and second, where the solvent at the graphite is `supply` − `hindrance` × that."""
-    steepness = sei.transfer_coefficient / cell.thermal_voltage
+    steepness = sei.transfer_coefficient * cell.per_thermal_voltage
     barrier = exp(steepness * (cell.sites[k].potential - sei.potential) + sei.rate_activation * cell.coldness)
     rate = sei.rate_constant * cell.solvent_rate_factor
     if not sei.half_order:
@@ -178,4 +178,4 @@ def advance(cell: Cell, sei: Constants, old: State, new: State, reports: Row[Lan
     wear.added_resistance += resistance
     wear.progress = maximum(wear.progress, total_growth / (_LARGEST_GROWTH * count * thickness))
     reports[0], reports[1] = thickness, new.lost_lithium / cell.old.fresh_lithium
-    reports[2] = resistance * (1.0 / (cell.model.dc_resistance * cell.model.plate_area))
+    reports[2] = resistance * cell.model.per_fresh_resistance

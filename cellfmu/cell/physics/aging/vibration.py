@@ -36,9 +36,9 @@ def impose(cell: Cell, vibration: Constants, old: State) -> None:
 
 @kernel
 def advance(cell: Cell, vibration: Constants, old: State, new: State, reports: Row[Lanes]) -> None:
-    fresh = cell.model.dc_resistance * cell.model.plate_area
     damage = vibration.damage_coefficient * cell.vibration * cell.duration * cell.aging_factor
-    new.resistance = old.resistance + fresh * damage
-    reports[0] = new.resistance * (1.0 / fresh)
+    new.resistance = old.resistance + damage * (1.0 / cell.model.per_fresh_resistance)
+    reports[0] = new.resistance * cell.model.per_fresh_resistance
     cell.wear.added_resistance += new.resistance
-    cell.wear.progress = maximum(cell.wear.progress, damage / (_LARGEST_GROWTH * (1.0 + reports[0])))
+    if cell.vibration > 0.0:
+        cell.wear.progress = maximum(cell.wear.progress, damage / (_LARGEST_GROWTH * (1.0 + reports[0])))

@@ -59,7 +59,7 @@ def prepare_lags(cell: Cell) -> None:
         lag.memory_gain = 0.0
         if cell.memory > 0.0:  # as for a particle's modes
             lag.memory_gain = cell.memory * select(time < 1e-4, time, 2.0 * ((1.0 - decay) / time - decay))
-        lag.gain = lag.state.gain = 1.0 - decay - lag.memory_gain
+        lag.state.gain = 1.0 - decay - lag.memory_gain
         lag.state.free = decay * old.trend[k] + lag.memory_gain * last_density
     for j in range(POINTS):
         _set_output(cell, transport.points[j].concentration, (1 + j) * count, as_lanes(0.0), slowness)
@@ -84,7 +84,7 @@ def realise_modes(cell: Cell, material: Material, particles: Particles, rate: La
     for k in range(MODES):
         lag, weight = transport.lags[k], transport.coefficients[material.schedule_column + k] * per_shift
         particles.decay[k] = lag.decay
-        particles.gain[k], particles.memory_gain[k] = weight * lag.gain, weight * lag.memory_gain
+        particles.gain[k], particles.memory_gain[k] = weight * lag.state.gain, weight * lag.memory_gain
         surface_gain += particles.gain[k]
         memory_gain += particles.memory_gain[k]
     return surface_gain, memory_gain

@@ -40,10 +40,9 @@ class Node(Record):
 
 
 class Lag(Record):
-    """x ← decay x + gain × the input at the step's end + memory_gain × its mean in the last step"""
+    """x ← decay x + state.gain × the input at the step's end + memory_gain × its mean in the last step"""
 
     decay: Lanes
-    gain: Lanes
     memory_gain: Lanes
     state: Line
 

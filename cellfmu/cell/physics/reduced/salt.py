@@ -9,7 +9,7 @@ from cellfmu.cell.physics.constants import ELECTRODE_POINTS, POINTS, Layer
 from cellfmu.cell.physics.electrolyte import conduction_slowness
 from cellfmu.cell.physics.reduced.records import salt_of, transport_of, value_at
 from cellfmu.cell.physics.surfaces import surface_line
-from cellfmu.cell.physics.work import Cell, Condition, Reaction
+from cellfmu.cell.physics.work import Cell, Condition, Reaction, nernst_factor
 from numba_lanes import Lanes, as_lanes, kernel, log, look_up, maximum, select
 
 _FLOOR = 0.02  # of the initial concentration
@@ -21,11 +21,6 @@ _RUNAWAY = 5.0  # V at 1C, for each point with no salt
 @kernel
 def _floor(cell: Cell) -> float:
     return _FLOOR * cell.model.electrolyte.initial_concentration
-
-
-@kernel
-def _nernst(cell: Cell) -> Lanes:
-    return 2.0 * cell.model.electrolyte.anion_transference * cell.thermal_voltage
 
 
 @kernel
@@ -96,7 +91,7 @@ def _linearise_volume(cell: Cell, k: int, first: int, count: int) -> None:
         product, log_gain = product * concentration, log_gain + moving * point.inverse_guess
     cell.sites[k].concentration_guess = total * share
     node.concentration.gain, node.concentration.free = gain * share, (total - gain * guess) * share
-    nernst = _nernst(cell) * share
+    nernst = nernst_factor(cell) * share
     node.nernst.gain, node.nernst.free = nernst * log_gain, nernst * (log(product) - log_gain * guess)
 
 
@@ -122,7 +117,7 @@ def take_salt(cell: Cell) -> Lanes:
         (model.positive.layer, model.reduction.positive),
     ):
         for k in range(layer.first, layer.end):
-            cell.sites[k].concentration = value_at(transport.nodes[k].concentration, density)
+            cell.new.volumes[k].concentration = value_at(transport.nodes[k].concentration, density)
         for j in range(points.first, points.end):
             point = transport.points[j]
             found = maximum(value_at(point.concentration, density), floor)
@@ -163,7 +158,7 @@ def rise_to_separator(cell: Cell) -> Lanes:
     transport, density = transport_of(cell), cell.current_density
     last = value_at(transport.points[ELECTRODE_POINTS - 1].concentration, density)
     before = value_at(transport.points[ELECTRODE_POINTS - 2].concentration, density)
-    nernst = _nernst(cell) * log(maximum(1.5 * last - 0.5 * before, _floor(cell)))
+    nernst = nernst_factor(cell) * log(maximum(1.5 * last - 0.5 * before, _floor(cell)))
     return value_at(transport.anode_rise, density) + value_at(transport.nodes[0].nernst, density) - nernst
 
 

@@ -22,14 +22,7 @@ def mix_electrolyte(cell: Cell) -> None:
         salt = pores * concentration + others * cell.old.volumes[POSITIVE].concentration
         concentration = salt / (pores + others)
     for k in range(POSITIVE + 1):
-        site = cell.sites[k]
-        site.concentration = site.concentration_guess = concentration
-
-
-@kernel
-def advance_mixture(cell: Cell) -> None:
-    for k in range(POSITIVE + 1):
-        cell.new.volumes[k].concentration = cell.sites[k].concentration
+        cell.new.volumes[k].concentration = cell.sites[k].concentration_guess = concentration
 
 
 @kernel

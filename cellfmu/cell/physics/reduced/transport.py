@@ -20,7 +20,6 @@ from cellfmu.cell.physics.reduced.salt import (
     take_salt,
 )
 from cellfmu.cell.physics.reduced.single_particle import (
-    advance_mixture,
     conduct_uniformly,
     mix_electrolyte,
     particle_and_salt_line,
@@ -88,7 +87,6 @@ def take_reduced(cell: Cell) -> Lanes:
 def advance_reduced(cell: Cell) -> None:
     kind = cell.model.transport
     if kind == SPM:
-        advance_mixture(cell)
         return
     advance_salt(cell)
     if kind == SPME:
