@@ -16,7 +16,11 @@ ALLOWED_IMPORTS = {"memcpy", "memmove", "memset"}  # memory.c
 
 # The same code runs on Windows, which has no red zone and grows the stack one page at a time.
 _ATTRIBUTES = 'nounwind noredzone "probe-stack"="inline-asm" "no-builtins"'
-_INLINING_THRESHOLD = 3000
+_OPTIONS = (
+    "-inline-threshold=3000",
+    "-unswitch-threshold=400",  # takes the tests of what a cell has out of the loops
+    "-unroll-runtime=false",  # the loops are short; it only adds code
+)
 
 
 def target_machine(instruction_set: InstructionSet) -> llvm.TargetMachine:
@@ -44,8 +48,8 @@ def optimised_module(text: str, machine: llvm.TargetMachine) -> llvm.ModuleRef:
     module = llvm.parse_assembly(re.sub(r"^(define .*) \{$", rf"\1 {_ATTRIBUTES} {{", text, flags=re.M))
     module.triple = machine.triple
     module.data_layout = str(machine.target_data)
-    llvm.set_option("cellfmu", f"-inline-threshold={_INLINING_THRESHOLD}")
-    llvm.set_option("cellfmu", "-unroll-runtime=false")  # the loops are short; it only adds code
+    for option in _OPTIONS:
+        llvm.set_option("cellfmu", option)
     options = llvm.create_pipeline_tuning_options(speed_level=3)
     options.loop_vectorization = options.slp_vectorization = False  # the kernel's vectors are explicit
     builder = llvm.create_pass_builder(machine, options)
