@@ -120,3 +120,8 @@ def call_host(record: object) -> None:
 
 def prefetch(base: object, offset: int) -> None:
     """Ask for the cache line at `offset` doubles from the start of a record or row."""
+
+
+def write_through(row: Row[Lanes], index: int, value: Lanes) -> None:
+    """Store straight to main memory, without first reading the line. The row must be aligned to one."""
+    row[index] = value

@@ -20,6 +20,8 @@ from pack.thermal import Response
 
 DEFAULT_MESH = Mesh()
 _SMALLEST_PART, _MOST_PARTS = 96, 128
+_NEAR_CACHE, _LAST_CACHE = 1.5e6, 48e6  # bytes; assumed
+_WIDEST_CACHED_CHUNK = 1024  # cells
 
 
 @dataclass(frozen=True)
@@ -74,12 +76,21 @@ def _lay_out_state(constants: Any) -> int:
     return int(thermal.profiles_offset + (2 * batches * size_of(Profile) if thermal.slab_resistance else 0))
 
 
+def _plan_for_caches(constants: Any) -> None:
+    size = 8 * constants.state_size
+    constants.lines_ahead = constants.batch_size // WIDTH if size > _NEAR_CACHE else 0
+    if size > _LAST_CACHE and constants.chunk_cells <= _WIDEST_CACHED_CHUNK:
+        constants.outbox_offset = constants.cell.work_size
+        constants.cell.work_size += constants.batch_size
+
+
 def _lay_out_scratch(constants: Any) -> int:
     thermal, column, margin = constants.thermal, constants.batches * WIDTH, padded(constants.thermal.row)
     constants.chunk_cells = chunk = min(math.lcm(constants.group_size, WIDTH), column)
     constants.branches_offset = size_of(memory.Battery)
     constants.stencils_offset = constants.branches_offset + memory.BRANCH_COLUMNS * chunk
     constants.cells_offset = constants.stencils_offset + constants.cell.volumes * size_of(Stencil)
+    _plan_for_caches(constants)
     constants.columns_offset = constants.cells_offset + chunk // WIDTH * constants.cell.work_size
     thermal.temperature_offset = constants.columns_offset + memory.SPARE_COLUMNS * column + margin
     thermal.responses_offset = thermal.temperature_offset + column + margin

@@ -185,6 +185,15 @@ def _prefetch(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     return context.get_dummy_value()
 
 
+def _write_through(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    address = builder.bitcast(_item_address(builder, signature, values), VECTOR.as_pointer())
+    builder.store(values[2], address, align=64).set_metadata(
+        "nontemporal", builder.module.add_metadata([INT32(1)])
+    )
+    return context.get_dummy_value()
+
+
+define(primitives.write_through, _set_item_signature, _write_through, RowType, types.Integer, types.Any)
 define(primitives.call_host, lambda record: types.none(record), _call_host, RecordType)
 define(primitives.prefetch, lambda base, _: types.none(base, types.int64), _prefetch, *[types.Any] * 2)
 define(operator.getitem, _get_item_signature, _get_item, RowType, types.Integer)

@@ -1,14 +1,23 @@
 """Solve one step of a chunk: whole parallel groups in whole batches, small enough to stay in cache."""
 
-from cellfmu.battery.kernel.memory import Battery, Part, new_batch, old_batch, repeat_last, work_space
+from cellfmu.battery.kernel.memory import (
+    Batch,
+    Battery,
+    Part,
+    batch_around,
+    new_batch,
+    old_batch,
+    repeat_last,
+    work_space,
+)
 from cellfmu.battery.kernel.tally import count_batch
 from cellfmu.cell.physics.step import finish, improve_guesses, linearise, prepare, take_current
 from cellfmu.cell.physics.work import Cell, Interim, Stencil, step_mean
-from numba_lanes import WIDTH, Lanes, all_lanes, as_lanes, clamp, kernel, lanes_at, row_at
+from numba_lanes import WIDTH, Lanes, all_lanes, as_lanes, clamp, kernel, lanes_at, record_at, row_at
+from numba_lanes.primitives import write_through
 from pack.sharing import share_current
 
 _MOST_ITERATIONS = 40
-_CACHED_LINES = 12_000  # in one copy of the state, for a second-level cache of 1.5 MB
 
 
 @kernel
@@ -75,18 +84,21 @@ def point_at_batch(battery: Battery, cell: Cell, index: int) -> None:
 
 
 @kernel
+def _uses_outbox(battery: Battery) -> bool:
+    """Ordinary stores read memory first. So in a huge pack a new state is made in cache, and sent from there."""
+    return battery.constants.outbox_offset > 0 and battery.cells == battery.constants.cells
+
+
+@kernel
 def _prepare_batch(battery: Battery, cell: Cell, index: int) -> None:
     trial, old = battery.trial, old_batch(battery, index)
     point_at_batch(battery, cell, index)
-    lines = battery.constants.batch_size // WIDTH
+    if _uses_outbox(battery):
+        cell.new = record_at(Batch, cell, battery.constants.outbox_offset).cell
     cell.stencils = row_at(Stencil, battery, battery.constants.stencils_offset)
     cell.interim = row_at(Interim, cell.stencils, 0)
-    upcoming = cell.upcoming
-    upcoming.first, upcoming.second = (
-        lanes_at(old_batch(battery, index + 1), 0),
-        lanes_at(new_batch(battery, index + 1), 0),
-    )
-    upcoming.length, upcoming.fetched = lines if battery.batches * lines > _CACHED_LINES else 0, 0
+    cell.upcoming.lines = lanes_at(old_batch(battery, index + 1), 0)
+    cell.upcoming.count, cell.upcoming.fetched = battery.constants.lines_ahead, 0
     cell.duration, cell.memory, cell.vibration = trial.duration, trial.memory, trial.vibration
     if battery.variables.isothermal:
         cell.temperature = battery.variables.ambient_temperature
@@ -101,7 +113,8 @@ def _prepare_batch(battery: Battery, cell: Cell, index: int) -> None:
 def _finish_batch(battery: Battery, part: Part, slot: int, index: int) -> None:
     """All but the temperature, which the thermal network gives."""
     constants, branches, duration = battery.constants, battery.branches, battery.trial.duration
-    cell, old, new = work_space(battery, slot), old_batch(battery, index), new_batch(battery, index)
+    cell = work_space(battery, slot)
+    old, new = batch_around(cell.old), batch_around(cell.new)
     finish(cell)
     voltage, outer = cell.new.voltage, lanes_at(branches.current, 0)[slot]
     leak = battery.leak_conductance[index] * voltage
@@ -116,3 +129,7 @@ def _finish_batch(battery: Battery, part: Part, slot: int, index: int) -> None:
     change = voltage - cell.old.voltage + constants.cell.dc_resistance * (cell.new.current - cell.old.current)
     new.drift = change * (1.0 / duration)
     count_batch(battery, part.tally, cell, index, cell.resistance * _past_leak(battery, cell, index))
+    if _uses_outbox(battery):
+        source, target = lanes_at(new, 0), lanes_at(new_batch(battery, index), 0)
+        for line in range(constants.batch_size // WIDTH):
+            write_through(target, line, source[line])

@@ -24,6 +24,7 @@ from numba_lanes import (
     record_at,
     row_at,
 )
+from numba_lanes.layout import fields_of
 from pack.coolant import Duct
 from pack.sharing import Branches
 from pack.thermal import Network
@@ -101,6 +102,8 @@ class Constants(Record):
     parts_offset: int
     probe_offset: int
     scratch_size: int
+    lines_ahead: int  # of the next batch to fetch early; 0 where the pack fits in the cache
+    outbox_offset: int  # in a work space; 0 if there is none. See chunk.py
     probe_groups: int  # at most
     given_offset: int  # in the constants; 0 if no cell is set apart
     has_leaks: bool
@@ -364,6 +367,14 @@ def old_batch(battery: Battery, index: int) -> Batch:
 def new_batch(battery: Battery, index: int) -> Batch:
     position = (1 - battery.clock.live_copy) * battery.batches + index
     return record_at(Batch, battery.batch_memory, position * battery.constants.batch_size)
+
+
+_CELL_IN_BATCH = fields_of(Batch)["cell"].offset
+
+
+@kernel
+def batch_around(state: CellState) -> Batch:
+    return record_at(Batch, state, -_CELL_IN_BATCH)
 
 
 @kernel

@@ -1,6 +1,6 @@
 """Gather what the pack's outputs and the choice of step need to know about the cells."""
 
-from cellfmu.battery.kernel.memory import REPORT_COUNT, Battery, Tally, new_batch, old_batch
+from cellfmu.battery.kernel.memory import REPORT_COUNT, Battery, Tally, batch_around, old_batch
 from cellfmu.cell.physics.kinetics import exchange_current
 from cellfmu.cell.physics.work import Cell
 from numba_lanes import WIDTH, Lanes, kernel, lanes_at, maximum, minimum, select, size_of
@@ -42,7 +42,7 @@ def merge_tally(total: Tally, part: Tally) -> None:
 
 @kernel
 def _step_error(battery: Battery, cell: Cell, index: int) -> Lanes:
-    old, new = old_batch(battery, index), new_batch(battery, index)
+    old, new = batch_around(cell.old), batch_around(cell.new)
     bend = abs(new.drift - old.drift) * (1 / _VOLTAGE_BEND)
     emptying = abs(cell.new.current) * (1 / (_SOC_CHANGE * cell.model.nominal_charge))
     # Squared where the measure is first order in the step, so that all grow like its square.
@@ -53,7 +53,7 @@ def _step_error(battery: Battery, cell: Cell, index: int) -> Lanes:
 @kernel
 def count_batch(battery: Battery, tally: Tally, cell: Cell, index: int, resistance: Lanes) -> None:
     constants, trial = battery.constants, battery.trial
-    batch, state, wear = new_batch(battery, index), cell.new, cell.wear
+    batch, state, wear = batch_around(cell.new), cell.new, cell.wear
     sensitivity = maximum(resistance * batch.share, 1e-30)
     batch.resistance, batch.added_resistance = resistance, wear.added_resistance * cell.inverse_area
     if cell.duration > _SHORT_STEP:

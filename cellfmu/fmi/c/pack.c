@@ -11,11 +11,23 @@ static const Model *const model = &cellfmu_model;
 
 static double *aligned(void *address) { return (double *)((char *)address + -(uintptr_t)address % ALIGNMENT); }
 
+/* A large pack spends a tenth of its time on looking up small pages. A refusal costs only that. */
+static void ask_for_huge_pages(void *block, size_t size) {
+#ifdef __linux__
+    enum { HUGE_PAGE = 2 << 20, MADV_HUGEPAGE = 14 };
+    const size_t lead = -(uintptr_t)block % HUGE_PAGE;
+    if (size >= lead + HUGE_PAGE) madvise((char *)block + lead, (size - lead) / HUGE_PAGE * HUGE_PAGE, MADV_HUGEPAGE);
+#else
+    (void)block, (void)size;
+#endif
+}
+
 /* Replaces the block, or leaves it as it is. */
 static int allocate(void **allocation, double **block, size_t doubles, Message *why) {
     const size_t size = doubles * sizeof(double) + ALIGNMENT;
     void *fresh = calloc(1, size);
     if (!fresh) return message_write(why, "out of memory: the pack needs a block of %g bytes", (double)size);
+    ask_for_huge_pages(fresh, size);
     free(*allocation);
     *block = aligned(*allocation = fresh);
     return 1;
