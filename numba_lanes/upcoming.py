@@ -6,7 +6,7 @@ A processor keeps only so many fetches going, and stalls on more. So they are as
 from numba_lanes.layout import WIDTH, Lanes, Record, Row
 from numba_lanes.primitives import kernel, prefetch
 
-_AT_A_TIME = 16
+_AT_A_TIME = 18
 
 
 class Upcoming(Record):

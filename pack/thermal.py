@@ -11,6 +11,7 @@ from numba_lanes import (
     Lanes,
     Record,
     Row,
+    all_lanes,
     as_lanes,
     clamp,
     exp,
@@ -115,8 +116,11 @@ def _ambient_loss(network: Network, area: Lanes, temperature: Lanes) -> tuple[La
 @kernel
 def _mean_share(time: Lanes) -> Lanes:
     """The mean rise over the final one, for an exponential approach that lasts `time` time constants."""
+    early = 0.5 + time * (1 / 12)
+    if all_lanes(time < 0.01):
+        return early
     reached = 1.0 - exp(-time)
-    return select(time < 0.01, 0.5 + time * (1 / 12), (time - reached) / (time * reached))
+    return select(time < 0.01, early, (time - reached) / (time * reached))
 
 
 @kernel
@@ -140,7 +144,8 @@ def _respond(network: Network, index: int, per_watt: float) -> None:
     response.rise = per_watt * damping * ((inflow - loss) + slope * (inner * inflow + lag))
     response.rise_per_watt = -per_watt * damping
     lanes_at(network.uncooled_surface, 0)[index] = temperature + surface_rise
-    lanes_at(network.exchange, 0)[index] = select(area > 0.0, coolant / (1.0 + coolant * resistance), 0.0)
+    exchange = coolant / (1.0 + coolant * resistance) if coolant > 0.0 else as_lanes(0.0)
+    lanes_at(network.exchange, 0)[index] = select(area > 0.0, exchange, 0.0)
 
 
 @kernel

@@ -10,7 +10,7 @@ from cellfmu.cell import tabulate
 from cellfmu.cell.blend import equilibrium, stoichiometry_window
 from cellfmu.cell.parameters import FARADAY, GAS_CONSTANT, Cell, Material
 from cellfmu.cell.physics import work
-from cellfmu.cell.physics.aging import MECHANISMS
+from cellfmu.cell.physics.aging import MECHANISMS, REPORTS
 from cellfmu.cell.physics.constants import DFN, DRA, ELECTRODE_POINTS, MODES, MOST_MATERIALS, ROM, SPM, SPME
 from cellfmu.cell.physics.particle_shells import SHARED_ROWS
 from cellfmu.cell.physics.state import CellState, Particle, Volume
@@ -208,3 +208,7 @@ def _describe_mechanisms(model: Any, cell: Cell) -> None:
             place.is_on = model.ages = True
             place.state_offset = model.state_size
             model.state_size += mechanism.describe(cell, model, view(mechanism.Constants, place.constants))
+            place.first_report = model.report_count
+            for report in mechanism.REPORTS:
+                model.report_places[model.report_count] = REPORTS.index(report)
+                model.report_count += 1

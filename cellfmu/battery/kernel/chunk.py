@@ -85,7 +85,7 @@ def point_at_batch(battery: Battery, cell: Cell, index: int) -> None:
 
 @kernel
 def _uses_outbox(battery: Battery) -> bool:
-    """Ordinary stores read memory first. So in a huge pack a new state is made in cache, and sent from there."""
+    """An ordinary store reads memory first. So a huge pack makes its new state in cache, and sends it on."""
     return battery.constants.outbox_offset > 0 and battery.cells == battery.constants.cells
 
 

@@ -31,7 +31,6 @@ from pack.thermal import Network
 
 Variables: Any = type("Variables", (HostRecord,), {"__annotations__": {v.name: v.kind for v in VARIABLES}})
 
-REPORT_COUNT = len(REPORTS)
 FACTOR_COLUMNS = 6
 BRANCH_COLUMNS = 6
 SPARE_COLUMNS = 3
@@ -228,7 +227,7 @@ class Tally(Record):
     sampled: Lanes  # cells in the next two
     negative_exchange: Lanes
     positive_exchange: Lanes
-    reports: Annotated[Row[Lanes], REPORT_COUNT]
+    reports: Annotated[Row[Lanes], len(REPORTS)]  # of the mechanisms that are on
 
 
 class Trial(Record):

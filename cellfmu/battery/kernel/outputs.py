@@ -1,7 +1,7 @@
 """The outputs that describe an instant."""
 
 from cellfmu.battery.kernel.heat import record_temperatures
-from cellfmu.battery.kernel.memory import REPORT_COUNT, Battery
+from cellfmu.battery.kernel.memory import Battery
 from cellfmu.battery.variables import AGING_OUTPUTS, SLOTS, Status
 from cellfmu.cell.parameters import FARADAY, GAS_CONSTANT
 from numba_lanes import asinh, floats_at, kernel, lane_max, lane_min, lane_sum, sqrt
@@ -27,8 +27,9 @@ def record_trial(battery: Battery) -> None:
 
     variables.soh = lane_sum(tally.capacity) / lane_sum(tally.fresh_capacity)
     variables.lithium_loss = lane_sum(tally.lost_lithium) / lane_sum(tally.fresh_lithium)
-    for report in range(REPORT_COUNT):
-        floats_at(variables, _FIRST_REPORT)[report] = lane_sum(tally.reports[report]) / constants.cells
+    for report in range(constants.cell.report_count):
+        slot = _FIRST_REPORT + constants.cell.report_places[report]
+        floats_at(variables, 0)[slot] = lane_sum(tally.reports[report]) / constants.cells
     added = lane_sum(tally.added_resistance) / constants.cells
     variables.resistance_growth = added * constants.cell.per_fresh_resistance
     variables.anode_potential_min = lane_min(tally.anode_potential_min)

@@ -1,16 +1,15 @@
 """Gather what the pack's outputs and the choice of step need to know about the cells."""
 
-from cellfmu.battery.kernel.memory import REPORT_COUNT, Battery, Tally, batch_around, old_batch
+from cellfmu.battery.kernel.memory import Battery, Tally, batch_around, old_batch
 from cellfmu.cell.physics.kinetics import exchange_current
 from cellfmu.cell.physics.work import Cell
-from numba_lanes import WIDTH, Lanes, kernel, lanes_at, maximum, minimum, select, size_of
+from numba_lanes import WIDTH, Lanes, kernel, lanes_at, maximum, minimum, select
 from numba_lanes.layout import fields_of
 
 BAND = 4e-5  # V; a limited cell is held no further than this inside its limit
 
 _HUGE = 1e30
-_FIELDS = size_of(Tally) // WIDTH
-_FIRST_SUM = fields_of(Tally)["heat"].offset // WIDTH
+_FIRST_SUM, _FIRST_REPORT = (fields_of(Tally)[name].offset // WIDTH for name in ("heat", "reports"))
 _SAMPLED_BATCHES = 7  # one in so many gives the exchange currents, which only shape an estimate
 _SHORT_STEP = 20.0  # s; in a longer one, a cell's resistance is mostly the slope of its open-circuit curve
 
@@ -20,8 +19,8 @@ _SOC_CHANGE = 0.04
 
 
 @kernel
-def clear_tally(tally: Tally) -> None:
-    for field in range(_FIELDS):
+def clear_tally(tally: Tally, reports: int) -> None:
+    for field in range(_FIRST_REPORT + reports):
         lanes_at(tally, 0)[field] = 0.0
     tally.voltage_min = tally.spare_current = _HUGE
     tally.anode_potential_min = tally.life_left = _HUGE
@@ -29,14 +28,14 @@ def clear_tally(tally: Tally) -> None:
 
 
 @kernel
-def merge_tally(total: Tally, part: Tally) -> None:
+def merge_tally(total: Tally, part: Tally, reports: int) -> None:
     total.voltage_min = minimum(total.voltage_min, part.voltage_min)
     total.voltage_max = maximum(total.voltage_max, part.voltage_max)
     total.spare_current = minimum(total.spare_current, part.spare_current)
     total.error = maximum(total.error, part.error)
     total.anode_potential_min = minimum(total.anode_potential_min, part.anode_potential_min)
     total.life_left = minimum(total.life_left, part.life_left)
-    for field in range(_FIRST_SUM, _FIELDS):
+    for field in range(_FIRST_SUM, _FIRST_REPORT + reports):
         lanes_at(total, 0)[field] += lanes_at(part, 0)[field]
 
 
@@ -77,7 +76,7 @@ def count_batch(battery: Battery, tally: Tally, cell: Cell, index: int, resistan
     tally.fresh_capacity += area * state.fresh_capacity
     tally.lost_lithium += area * wear.lost_lithium
     tally.fresh_lithium += area * state.fresh_lithium
-    for report in range(REPORT_COUNT if cell.model.ages else 0):
+    for report in range(cell.model.report_count):
         tally.reports[report] += present * wear.reports[report]
     tally.added_resistance += present * wear.added_resistance
     if index % _SAMPLED_BATCHES == 0:

@@ -17,7 +17,7 @@ def _try_part(battery: Battery, index: int, end: int) -> None:
     """`end` is the cell before which to stop at the latest."""
     constants, part = battery.constants, battery.parts[index]
     part.voltage = part.resistance = 0.0
-    clear_tally(part.tally)
+    clear_tally(part.tally, constants.cell.report_count)
     first = start = index * constants.part_cells
     end = min(end, start + constants.part_cells)
     part.is_solved = True
@@ -56,7 +56,7 @@ def try_step(battery: Battery) -> bool:
     if is_shared:
         _share_among_threads(battery, parts)
     trial.voltage = trial.resistance = 0.0
-    clear_tally(trial.tally)
+    clear_tally(trial.tally, constants.cell.report_count)
     for index in range(parts):
         if not is_shared:
             _try_part(battery, index, battery.cells)
@@ -65,7 +65,7 @@ def try_step(battery: Battery) -> bool:
             return False
         trial.voltage += part.voltage
         trial.resistance += part.resistance
-        merge_tally(trial.tally, part.tally)
+        merge_tally(trial.tally, part.tally, constants.cell.report_count)
     trial.sample_voltage, trial.sample_resistance = (
         battery.parts[0].sample_voltage,
         battery.parts[0].sample_resistance,

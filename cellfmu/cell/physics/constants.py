@@ -118,6 +118,7 @@ class Mechanism(Record):
 
     is_on: bool
     state_offset: int
+    first_report: int  # among those of the mechanisms that are on
     constants: Annotated[Row[float], 24]
 
 
@@ -174,6 +175,8 @@ class CellModel(Record):
     has_mixing: bool  # see `mixing.py`
     state_size: int
     work_size: int
+    report_count: int
+    report_places: Annotated[Row[int], MOST_REPORTS]  # of each among all reports
     modes: Annotated[Row[Mode], MODES]
     shell_mesh: Annotated[Row[Shell], MOST_SHELLS]
     faces: Annotated[Row[Face], MOST_VOLUMES + 1]

@@ -54,7 +54,7 @@ def _stored_power(cell: Cell, electrode: Electrode, lithium: Lanes, capacity: La
             current += particles_of(cell, electrode.materials[m]).reactions[index].current
     # With no memory this value stands for the whole step, so it is taken at the middle; see `step_mean`.
     back = 0.5 * cell.duration if cell.memory == 0.0 else 0.0
-    return current * _enthalpy_potential(cell, electrode, (lithium + back * current) / capacity)
+    return current * _enthalpy_potential(cell, electrode, (lithium + back * current) * (1.0 / capacity))
 
 
 @kernel

@@ -9,7 +9,21 @@ enters as the `shift` of the mean stoichiometry that it would make in the whole 
 from cellfmu.cell.physics.constants import MODES
 from cellfmu.cell.physics.state import Particle
 from cellfmu.cell.physics.work import Cell, Particles
-from numba_lanes import Lanes, exp, kernel, select
+from numba_lanes import Lanes, all_lanes, exp, kernel, select
+
+_SLOW = 0.1  # lifetimes in a step; below it the series is good to 1e-11
+
+
+@kernel
+def _relaxation(time: Lanes, per_time: Lanes) -> tuple[Lanes, Lanes]:
+    """What is left of a mode after `time` lifetimes, and its mean until then."""
+    if all_lanes(time < _SLOW):
+        square = time * time
+        even = 1.0 + square * (1 / 6 + square * (1 / 120 + square * (1 / 5040)))
+        mean = even - time * (1 / 2 + square * (1 / 24 + square * (1 / 720)))
+        return 1.0 - time * mean, mean
+    decay = exp(-time)
+    return decay, (1.0 - decay) * per_time
 
 
 @kernel
@@ -22,8 +36,7 @@ def prepare_modes(cell: Cell, particles: Particles, diffusion_rate: Lanes) -> tu
         decay, gain, remembered = 0.0, 0.0, 0.0
         if k < count:
             time, per_time = mode.rate * span, mode.lifetime * per_span
-            decay = exp(-time)
-            relaxed = (1.0 - decay) * per_time
+            decay, relaxed = _relaxation(time, per_time)
             gain = mode.weight * relaxed
             if memory > 0.0:  # a slow mode feels the step's mean current, a fast one that at its end
                 remembered = (

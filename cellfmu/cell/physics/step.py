@@ -9,7 +9,6 @@ Nothing is written to the old state, so a step can be tried and thrown away.
 
 from cellfmu.cell.parameters import FARADAY, GAS_CONSTANT
 from cellfmu.cell.physics.aging import (
-    REPORTS,
     advance_mechanisms,
     impose_mechanisms,
     react_mechanisms,
@@ -53,7 +52,6 @@ from numba_lanes import Lanes, as_lanes, clamp, kernel, minimum
 from numba_lanes.upcoming import fetch_some
 
 END_OF_LIFE_HEALTH = 0.5
-_REPORT_COUNT = len(REPORTS)
 _COLDEST, _HOTTEST = 200.0, 500.0  # K; properties are held beyond
 
 
@@ -82,7 +80,7 @@ def _expose(cell: Cell, current: Lanes) -> None:
     cell.inverse_area = inverse * cell.temperature
     cell.current_density = current * cell.inverse_area
     cell.series_resistance = 0.0
-    cell.solvent_rate_factor = cell.solvent_diffusivity_factor = 1.0
+    cell.solvent_rate_factor = cell.solvent_slowness_factor = 1.0
     for condition in (cell.negative, cell.separator, cell.positive):
         condition.pore_volume = condition.ionic_path = condition.area = condition.diffusivity = 1.0
     clear_sites(cell)
@@ -224,8 +222,7 @@ def finish(cell: Cell) -> None:
     if model.ages:
         for k in range(model.volumes):
             cell.sites[k].side_current = 0.0
-        for report in range(_REPORT_COUNT):
-            wear.reports[report] = 0.0
+        cell.per_fresh_lithium = 1.0 / cell.old.fresh_lithium
         advance_mechanisms(cell)
         fetch_some(cell.upcoming)
     inventory, negative_lithium = advance_plain(cell) if model.is_plain else _advance_electrodes(cell)

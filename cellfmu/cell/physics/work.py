@@ -5,7 +5,7 @@ from typing import Annotated, NamedTuple
 from cellfmu.cell.physics.blocks import Block, Flux
 from cellfmu.cell.physics.constants import MODES, MOST_REPORTS, CellModel, Material
 from cellfmu.cell.physics.state import CellState
-from numba_lanes import POINTER, Lanes, Record, Row, as_lanes, exp, kernel, record_at
+from numba_lanes import POINTER, Lanes, Record, Row, all_lanes, as_lanes, exp, kernel, maximum, record_at
 from numba_lanes.upcoming import Upcoming
 
 
@@ -149,8 +149,9 @@ class Cell(Record):
     anode_potential: Lanes  # the lowest
     wear: Wear
     film_charge: Lanes  # of all sites
+    per_fresh_lithium: Lanes
     solvent_rate_factor: Lanes  # on the SEI's rate constant
-    solvent_diffusivity_factor: Lanes
+    solvent_slowness_factor: Lanes  # on one over its diffusivity
     negative: Condition
     separator: Condition
     positive: Condition
@@ -177,6 +178,13 @@ def nernst_factor(cell: Cell) -> Lanes:
 @kernel
 def surface_share(cell: Cell, site: Site) -> Lanes:
     return site.surface if cell.model.changes_area else 1.0
+
+
+@kernel
+def note_progress(cell: Cell, change: Lanes, allowed: Lanes) -> None:
+    """The step is shortened until no mechanism's `change` is more than `allowed`."""
+    if not all_lanes(change < 0.1 * allowed):  # less would not affect the step, and a division is slow
+        cell.wear.progress = maximum(cell.wear.progress, change / allowed)
 
 
 @kernel

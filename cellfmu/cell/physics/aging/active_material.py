@@ -9,7 +9,7 @@ from cellfmu.cell import parameters
 from cellfmu.cell.physics.aging.report import Report
 from cellfmu.cell.physics.constants import Electrode
 from cellfmu.cell.physics.state import particle_of
-from cellfmu.cell.physics.work import Cell
+from cellfmu.cell.physics.work import Cell, note_progress
 from numba_lanes import (
     Lanes,
     Record,
@@ -73,6 +73,6 @@ def advance(cell: Cell, constants: Constants, old: State, new: State, reports: R
             site = cell.sites[k]
             new.losses[k] = loss = 1.0 - site.active
             total += loss
-            wear.progress = maximum(wear.progress, (loss - old.losses[k]) / (_LARGEST_LOSS * site.active))
+            note_progress(cell, loss - old.losses[k], _LARGEST_LOSS * site.active)
             wear.life_left = minimum(wear.life_left, site.active - 1.001 * _LEAST)
         reports[report] = total * (1.0 / (layer.end - layer.first))

@@ -18,7 +18,7 @@ _RESTING_RATE = 0.01  # C
 
 class Constants(Record):
     rate_factor: float
-    diffusivity_factor: float
+    slowness_factor: float
     resting_current: float
 
 
@@ -31,9 +31,9 @@ def describe(cell: parameters.Cell, model: Any, constants: Any) -> int:
     assert calendar is not None
     if sei is not None:
         constants.rate_factor = (calendar.rate_constant or sei.rate_constant) / sei.rate_constant
-        constants.diffusivity_factor = (
+        constants.slowness_factor = sei.solvent_diffusivity / (
             calendar.solvent_diffusivity or sei.solvent_diffusivity
-        ) / sei.solvent_diffusivity
+        )
     constants.resting_current = _RESTING_RATE * cell.nominal_capacity_ah / cell.electrode_area
     return size_of(State)
 
@@ -42,11 +42,11 @@ def describe(cell: parameters.Cell, model: Any, constants: Any) -> int:
 def impose(cell: Cell, calendar: Constants, old: State) -> None:
     is_resting = abs(cell.current_density) < calendar.resting_current
     cell.solvent_rate_factor *= select(is_resting, calendar.rate_factor, 1.0)
-    cell.solvent_diffusivity_factor *= select(is_resting, calendar.diffusivity_factor, 1.0)
+    cell.solvent_slowness_factor *= select(is_resting, calendar.slowness_factor, 1.0)
 
 
 @kernel
 def advance(cell: Cell, calendar: Constants, old: State, new: State, reports: Row[Lanes]) -> None:
     is_resting = abs(cell.current_density) < calendar.resting_current
     new.lost_lithium = old.lost_lithium + select(is_resting, cell.film_charge, 0.0)
-    reports[0] = new.lost_lithium / cell.old.fresh_lithium
+    reports[0] = new.lost_lithium * cell.per_fresh_lithium

@@ -5,8 +5,8 @@ A share of the charging current goes that way, by the electrode's mean stoichiom
     graphite    k_g exp(−α F ψ/RT) (1 + b SOC¹⁶)     faster at a low potential, and in a full cell
     silicon     k_s (1 − L_s/L_max)/(1 + (θ/θ_s)⁴)   it swells most, works below θ_s, and is used up
 
-Each k follows Arrhenius' law, and L_s is the lithium lost by silicon so far. The new film adds to the SEI's
-resistance. The forms are empirical.
+Each k follows Arrhenius' law, and L_s is the lithium lost by silicon so far. With s the sum of the two, the
+share is s/(1 + 2 s). The new film adds to the SEI's resistance. The forms are empirical.
 """
 
 from typing import Any
@@ -16,8 +16,8 @@ from cellfmu.cell.parameters import FARADAY, GAS_CONSTANT
 from cellfmu.cell.physics.aging.report import Report
 from cellfmu.cell.physics.aging.sei import SOLVENT_POTENTIAL
 from cellfmu.cell.physics.state import particle_of
-from cellfmu.cell.physics.work import Cell, arrhenius, step_mean
-from numba_lanes import Lanes, Record, Row, clamp, exp, kernel, maximum, size_of
+from cellfmu.cell.physics.work import Cell, arrhenius, note_progress, step_mean
+from numba_lanes import Lanes, Record, Row, all_lanes, as_lanes, clamp, exp, kernel, maximum, size_of
 
 REPORTS = (
     Report("lithium_loss_cracking", "1", "The part of lithium_loss that is bound in cracks of the anode"),
@@ -100,19 +100,21 @@ def _shares(cell: Cell, cracking: Constants, old: State, charging: Lanes) -> tup
 def advance(cell: Cell, cracking: Constants, old: State, new: State, reports: Row[Lanes]) -> None:
     layer = cell.model.negative.layer
     charging = maximum(-cell.current_density, 0.0)
-    graphite, silicon = _shares(cell, cracking, old, charging)
-    taken = charging / (1.0 + (graphite + silicon) * (1 / _LARGEST_SHARE))
+    graphite = silicon = taken = as_lanes(0.0)
+    if not all_lanes(charging == 0.0):
+        graphite, silicon = _shares(cell, cracking, old, charging)
+        taken = charging / (1.0 + (graphite + silicon) * (1 / _LARGEST_SHARE))
     current = -(graphite + silicon) * taken
     new.current = step_mean(cell, current, old.current)
     new.bound_lithium = old.bound_lithium - new.current * cell.duration
     new.silicon_loss = old.silicon_loss + silicon * taken * cell.duration
     used_up = (new.silicon_loss - old.silicon_loss) * cracking.inverse_silicon_loss
-    cell.wear.progress = maximum(cell.wear.progress, used_up * (1 / _LARGEST_USE))
+    note_progress(cell, used_up, as_lanes(_LARGEST_USE))
     for k in range(layer.end):
         cell.sites[k].side_current += current * layer.share
     cell.side_power += new.current * SOLVENT_POTENTIAL
     cell.wear.lost_lithium += new.bound_lithium
     resistance = new.bound_lithium * (cracking.resistance_per_charge * layer.share)
     cell.wear.added_resistance += resistance
-    reports[0] = new.bound_lithium / cell.old.fresh_lithium
+    reports[0] = new.bound_lithium * cell.per_fresh_lithium
     reports[1] = resistance * cell.model.per_fresh_resistance

@@ -77,4 +77,4 @@ def advance(cell: Cell, dissolution: Constants, old: State, new: State, reports:
     new.positive_share = old.positive_share + positive_share
     new.lost_lithium = old.lost_lithium + negative_lithium + positive_lithium
     cell.wear.lost_lithium += new.lost_lithium
-    reports[0] = new.lost_lithium / cell.old.fresh_lithium
+    reports[0] = new.lost_lithium * cell.per_fresh_lithium

@@ -8,8 +8,8 @@ from typing import Any
 from cellfmu.cell import parameters
 from cellfmu.cell.parameters import FARADAY
 from cellfmu.cell.physics.aging.report import Report
-from cellfmu.cell.physics.work import Cell
-from numba_lanes import Lanes, Record, Row, exp, kernel, log, maximum, minimum, select, size_of
+from cellfmu.cell.physics.work import Cell, note_progress
+from numba_lanes import Lanes, Record, Row, as_lanes, exp, kernel, log, minimum, select, size_of
 
 REPORTS = (Report("electrolyte_loss", "1", "Share of the negative electrode's electrolyte that is used up"),)
 
@@ -52,5 +52,5 @@ def advance(cell: Cell, drying: Constants, old: State, new: State, reports: Row[
     thickening = (1.0 - old.loss) / (1.0 - new.loss)
     for k in range(cell.model.negative.layer.end):
         cell.new.volumes[k].concentration *= thickening
-    cell.wear.progress = maximum(cell.wear.progress, (thickening - 1.0) * (1 / _LARGEST_LOSS))
+    note_progress(cell, thickening - 1.0, as_lanes(_LARGEST_LOSS))
     cell.wear.life_left = select(new.loss < drying.greatest_loss, cell.wear.life_left, -1.0)

@@ -29,7 +29,6 @@ def _in_turn(hooks: Sequence[Hook]) -> Hook:
 def _call(mechanisms: Sequence[ModuleType], index: int, name: str) -> Hook:
     module = mechanisms[index]
     function, constants, state = getattr(module, name), module.Constants, module.State
-    first_report = WIDTH * sum(len(each.REPORTS) for each in mechanisms[:index])
 
     def start(cell: Cell) -> None:
         place = cell.model.mechanisms[index]
@@ -66,7 +65,7 @@ def _call(mechanisms: Sequence[ModuleType], index: int, name: str) -> Hook:
                 record_at(constants, place.constants, 0),
                 old,
                 new,
-                lanes_at(cell.wear.reports, first_report),
+                lanes_at(cell.wear.reports, WIDTH * place.first_report),
             )
 
     return kernel({"start": start, "impose": impose, "react": react, "advance": advance}[name])

@@ -45,4 +45,4 @@ def advance(cell: Cell, isolation: Constants, old: State, new: State, reports: R
         lost += lose_material(cell, negative, k, isolation.share_per_charge * cell.sites[k].film_charge)
     new.lost_lithium = lost
     cell.wear.lost_lithium += lost
-    reports[0] = lost / cell.old.fresh_lithium
+    reports[0] = lost * cell.per_fresh_lithium

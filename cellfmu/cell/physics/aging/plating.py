@@ -11,7 +11,7 @@ from typing import Annotated, Any
 from cellfmu.cell import parameters
 from cellfmu.cell.parameters import FARADAY
 from cellfmu.cell.physics.aging.report import Report
-from cellfmu.cell.physics.work import Cell, step_mean, surface_share
+from cellfmu.cell.physics.work import Cell, note_progress, step_mean, surface_share
 from numba_lanes import (
     Lanes,
     Record,
@@ -125,6 +125,6 @@ def advance(cell: Cell, plating: Constants, old: State, new: State, reports: Row
     cell.wear.added_resistance += resistance
     # Plating comes and goes within a few millivolts, which the voltage's own step control overlooks.
     allowed = _LARGEST_CHANGE * maximum(now, before) + plating.negligible_current
-    cell.wear.progress = maximum(cell.wear.progress, abs(now - before) / allowed)
-    reports[0] = lost / cell.old.fresh_lithium
+    note_progress(cell, abs(now - before), allowed)
+    reports[0] = lost * cell.per_fresh_lithium
     reports[1] = resistance * cell.model.per_fresh_resistance

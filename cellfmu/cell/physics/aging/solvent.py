@@ -30,16 +30,16 @@ class FilmStep(NamedTuple):
 
 @kernel
 def transient_supply(
-    old: Row[Node], new: Row[Node], step: FilmStep, memory: float, outside: float, diffusivity: Lanes
+    old: Row[Node], new: Row[Node], step: FilmStep, memory: float, outside: float, slowness: Lanes
 ) -> tuple[Lanes, Lanes]:
     """The concentration at the graphite with no uptake, and its fall per unit uptake.
 
-    The flows are averaged as `step_mean` averages the reaction, so that solvent is conserved.
+    `slowness` is 1/D. The flows are averaged as `step_mean` averages the reaction, which conserves solvent.
     """
     per_time = 1.0 / step.duration
     speed, per_content = step.growth * per_time, per_time / (FILM_CELLS * (1.0 - memory))
     storage = (step.thickness + step.growth) * per_content
-    conductance = diffusivity * FILM_CELLS / (step.thickness + step.growth)
+    conductance = FILM_CELLS / (slowness * (step.thickness + step.growth))
     outflow_slope, inflow = 2.0 * conductance, 2.0 * conductance * outside  # through the outer face
     for depth in range(FILM_CELLS):
         j = FILM_CELLS - 1 - depth

@@ -7,8 +7,8 @@ from typing import Any
 
 from cellfmu.cell import parameters
 from cellfmu.cell.physics.aging.report import Report
-from cellfmu.cell.physics.work import Cell
-from numba_lanes import Lanes, Record, Row, kernel, maximum, size_of
+from cellfmu.cell.physics.work import Cell, note_progress
+from numba_lanes import Lanes, Record, Row, kernel, size_of
 
 REPORTS = (Report("resistance_growth_vibration", "1", "The part of resistance_growth that vibration caused"),)
 
@@ -40,5 +40,4 @@ def advance(cell: Cell, vibration: Constants, old: State, new: State, reports: R
     new.resistance = old.resistance + damage * (1.0 / cell.model.per_fresh_resistance)
     reports[0] = new.resistance * cell.model.per_fresh_resistance
     cell.wear.added_resistance += new.resistance
-    if cell.vibration > 0.0:
-        cell.wear.progress = maximum(cell.wear.progress, damage / (_LARGEST_GROWTH * (1.0 + reports[0])))
+    note_progress(cell, damage, _LARGEST_GROWTH * (1.0 + reports[0]))
