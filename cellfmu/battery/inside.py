@@ -6,7 +6,7 @@ from cellfmu.cell.curves import Array
 from cellfmu.cell.parameters import Cell
 from cellfmu.cell.profiles import Inside, inside_of
 from cellfmu.cell.stored import StoredCell
-from numba_lanes import WIDTH, view
+from numba_lanes import WIDTH, size_of, view
 from numba_lanes.layout import fields_of
 
 
@@ -22,7 +22,8 @@ def find_cell(constants_block: Array, state: Array, index: int) -> tuple[StoredC
     live = view(memory.Header, state).clock.live_copy
     start = int(constants.batches_offset + (live * constants.batches + batch) * constants.batch_size)
     stored = StoredCell(constants.cell, state[start + fields_of(memory.Batch)["cell"].offset :], lane)
-    temperature = view(memory.Batch, state, start).temperature[lane]
+    warmth = constants.warmth_offset + (live * constants.batches + batch) * size_of(memory.Warmth)
+    temperature = view(memory.Warmth, state, warmth).temperature[lane]
     factors = state[int(constants.factors_offset) + index :: int(constants.batches) * WIDTH]
     size, resistance_factor = factors[:2]
     return stored, float(temperature), float(size), float(resistance_factor)

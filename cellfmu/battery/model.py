@@ -21,6 +21,7 @@ from pack.thermal import Response
 DEFAULT_MESH = Mesh()
 _SMALLEST_PART, _MOST_PARTS = 96, 128
 _NEAR_CACHE, _LAST_CACHE = 1.5e6, 48e6  # bytes; assumed
+_STATE_PER_THREAD = 1.4e6  # bytes; on less, a thread saves less time than starting it takes
 _WIDEST_CACHED_CHUNK = 1024  # cells
 
 
@@ -71,7 +72,8 @@ def _assemble(design: PackDesign, mesh: Mesh, resistance: float) -> Model:
 def _lay_out_state(constants: Any) -> int:
     batches, thermal = constants.batches, constants.thermal
     constants.factors_offset = padded(size_of(memory.Header))
-    constants.batches_offset = constants.factors_offset + memory.FACTOR_COLUMNS * batches * WIDTH
+    constants.warmth_offset = constants.factors_offset + memory.FACTOR_COLUMNS * batches * WIDTH
+    constants.batches_offset = constants.warmth_offset + 2 * batches * size_of(memory.Warmth)
     thermal.profiles_offset = constants.batches_offset + 2 * batches * constants.batch_size
     return int(thermal.profiles_offset + (2 * batches * size_of(Profile) if thermal.slab_resistance else 0))
 
@@ -96,10 +98,10 @@ def _lay_out_scratch(constants: Any) -> int:
     thermal.responses_offset = thermal.temperature_offset + column + margin
     constants.part_cells = chunk * math.ceil(max(_SMALLEST_PART, column / _MOST_PARTS) / chunk)
     constants.parts_offset = thermal.responses_offset + constants.batches * size_of(Response)
-    constants.probe_offset = constants.parts_offset + math.ceil(column / constants.part_cells) * size_of(
-        memory.Part
-    )
+    parts = math.ceil(column / constants.part_cells)
+    constants.useful_threads = min(parts, 8 * constants.state_size // _STATE_PER_THREAD)
+    constants.probe_offset = constants.parts_offset + parts * size_of(memory.Part)
     constants.probe_groups = min(constants.groups, max(2, WIDTH // constants.group_size))
     probe_batches = padded(constants.probe_groups * constants.group_size) // WIDTH
-    per_batch = memory.FACTOR_COLUMNS * WIDTH + 2 * constants.batch_size
+    per_batch = memory.FACTOR_COLUMNS * WIDTH + 2 * (size_of(memory.Warmth) + constants.batch_size)
     return int(constants.probe_offset + constants.factors_offset + probe_batches * per_batch)

@@ -1,6 +1,6 @@
 """The variables of single cells, brought up to the host's time where the cells lag it."""
 
-from cellfmu.battery.kernel.memory import Constants, Header, batch_in
+from cellfmu.battery.kernel.memory import Constants, Header, batch_in, warmth_in
 from cellfmu.battery.variables import CELL_VARIABLES
 from numba_lanes import WIDTH, Row, kernel, lane_sum, lanes_at, record_at, select
 
@@ -30,7 +30,7 @@ def cell_value(constants_block: Row[float], state: Row[float], quantity: int, ce
     elif quantity == _VOLTAGE:
         values = batch.cell.voltage + point.cell_voltage_shift
     elif quantity == _TEMPERATURE:
-        values = batch.temperature
+        values = warmth_in(constants, state, clock.live_copy, cell // WIDTH).temperature
     elif quantity == _SOC:
         area = constants.cell.plate_area * lanes_at(state, constants.factors_offset)[cell // WIDTH]
         gathered = mean_current * clock.gathered + batch.share * (

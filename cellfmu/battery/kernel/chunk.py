@@ -6,7 +6,9 @@ from cellfmu.battery.kernel.memory import (
     Part,
     batch_around,
     new_batch,
+    new_warmth,
     old_batch,
+    old_warmth,
     repeat_last,
     work_space,
 )
@@ -103,8 +105,9 @@ def _prepare_batch(battery: Battery, cell: Cell, index: int) -> None:
     if battery.variables.isothermal:
         cell.temperature = battery.variables.ambient_temperature
     else:
-        cell.temperature = old.temperature + clamp(
-            old.warming * trial.duration, -trial.foresight, trial.foresight
+        warmth = old_warmth(battery, index)
+        cell.temperature = warmth.temperature + clamp(
+            warmth.warming * trial.duration, -trial.foresight, trial.foresight
         )
     prepare(cell, old.cell.current + old.share * (trial.current - battery.point.current))
 
@@ -121,7 +124,8 @@ def _finish_batch(battery: Battery, part: Part, slot: int, index: int) -> None:
     heat = cell.heat + outer * outer * battery.wiring[index] + leak * voltage
     if branches.busbar > 0.0:
         heat += lanes_at(branches.busbar_heat, 0)[slot]
-    new.heat, new.leak = step_mean(cell, heat, old.heat), step_mean(cell, leak, old.leak)
+    new_warmth(battery, index).heat = step_mean(cell, heat, old_warmth(battery, index).heat)
+    new.leak = step_mean(cell, leak, old.leak)
     new.share = lanes_at(branches.share, 0)[slot] * simulated_share(battery)
     carried = (cell.new.mean_current - new.leak) * duration
     new.carried = carried + (old.carried if battery.clock.advanced > 0.0 else 0.0)

@@ -1,6 +1,6 @@
 """Pass the cells' heat through the thermal network, once the currents of a step are known."""
 
-from cellfmu.battery.kernel.memory import Battery, Header, new_batch, old_batch, repeat_last, spare_column
+from cellfmu.battery.kernel.memory import Battery, Header, new_warmth, old_warmth, repeat_last, spare_column
 from numba_lanes import (
     WIDTH,
     as_lanes,
@@ -89,9 +89,9 @@ def _load_network(battery: Battery) -> None:
     per_second = 1.0 / (max(given.duration, 1e-300) * constants.weight)
     external = given.pack * per_second / constants.cells
     for index in range(constants.batches):
-        lanes_at(network.temperature, 0)[index] = old_batch(battery, index).temperature
+        lanes_at(network.temperature, 0)[index] = old_warmth(battery, index).temperature
         network.heat[index] = select(
-            network.exposure[index] > 0.0, new_batch(battery, index).heat + external, 0.0
+            network.exposure[index] > 0.0, new_warmth(battery, index).heat + external, 0.0
         )
     for module in range(constants.thermal.ports):
         first, end = _module_cells(battery, module)
@@ -130,9 +130,9 @@ def exchange_heat(battery: Battery) -> float:
         doubt = conduct(network, duration)
     repeat_last(network.temperature, battery.cells)
     for index in range(network.batches):
-        new = new_batch(battery, index)
+        new = new_warmth(battery, index)
         new.temperature = lanes_at(network.temperature, 0)[index]
-        rise = as_lanes(0.0) if is_held else new.temperature - old_batch(battery, index).temperature
+        rise = as_lanes(0.0) if is_held else new.temperature - old_warmth(battery, index).temperature
         new.warming, largest = rise * (1.0 / duration), maximum(largest, abs(rise))
     change = lane_max(largest) / _TEMPERATURE_CHANGE
     return max(change * change, doubt / _DOUBT)
@@ -173,7 +173,7 @@ def warm_probe(battery: Battery) -> float:
     conductance = network.convection * layout.mean_exposure + network.channels.conductance
     per_watt, fastest = 1.0 / (layout.heat_capacity + conductance * duration), as_lanes(0.0)
     for index in range(battery.batches):
-        old, new = old_batch(battery, index), new_batch(battery, index)
+        old, new = old_warmth(battery, index), new_warmth(battery, index)
         new.warming = (layout.heat_capacity * old.warming + new.heat - old.heat) * per_watt
         new.temperature = old.temperature + new.warming * duration
         fastest = maximum(fastest, new.warming)

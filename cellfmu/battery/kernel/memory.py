@@ -90,9 +90,11 @@ class Constants(Record):
     batches: int
     chunk_cells: int  # whole parallel groups in whole batches, which are solved together while in cache
     part_cells: int  # whole chunks, which one thread takes at a time
+    useful_threads: int
     state_size: int
     batch_size: int
     factors_offset: int  # in the state
+    warmth_offset: int
     batches_offset: int
     branches_offset: int  # in the scratch
     stencils_offset: int
@@ -114,10 +116,15 @@ class Constants(Record):
     cell: CellModel
 
 
-class Batch(Record):
+class Warmth(Record):
+    """Of a batch. These lie side by side, since the thermal network sweeps over all of them."""
+
     temperature: Lanes
     warming: Lanes  # K/s in the last step
     heat: Lanes  # mean over the last step
+
+
+class Batch(Record):
     share: Lanes  # of a change in the pack's current
     carried: Lanes  # charge since the outputs were last made
     leak: Lanes  # A, mean over the last step
@@ -280,6 +287,7 @@ class Battery(Record):
     point: Annotated[OperatingPoint, POINTER]
     cells: int
     batches: int
+    warmth: Row[Warmth]
     batch_memory: Row[float]
     capacity_factor: Row[Lanes]
     resistance_factor: Row[Lanes]
@@ -339,7 +347,8 @@ def use_state(battery: Battery, state: Row[float], cells: int) -> None:
     battery.wiring = lanes_at(state, first + 3 * column)
     battery.leak_conductance = lanes_at(state, first + 4 * column)
     battery.connected = lanes_at(state, first + 5 * column)
-    battery.batch_memory = floats_at(state, first + FACTOR_COLUMNS * column)
+    battery.warmth = row_at(Warmth, state, first + FACTOR_COLUMNS * column)
+    battery.batch_memory = floats_at(battery.warmth[2 * battery.batches], 0)
 
 
 @kernel
@@ -354,6 +363,21 @@ def batch_in(constants: Constants, state: object, copy: int, index: int) -> Batc
     return record_at(
         Batch, state, constants.batches_offset + (copy * constants.batches + index) * constants.batch_size
     )
+
+
+@kernel
+def warmth_in(constants: Constants, state: object, copy: int, index: int) -> Warmth:
+    return row_at(Warmth, state, constants.warmth_offset)[copy * constants.batches + index]
+
+
+@kernel
+def old_warmth(battery: Battery, index: int) -> Warmth:
+    return battery.warmth[battery.clock.live_copy * battery.batches + index]
+
+
+@kernel
+def new_warmth(battery: Battery, index: int) -> Warmth:
+    return battery.warmth[(1 - battery.clock.live_copy) * battery.batches + index]
 
 
 @kernel

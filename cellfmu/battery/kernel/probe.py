@@ -3,15 +3,19 @@
 from cellfmu.battery.kernel.memory import (
     FACTOR_COLUMNS,
     Battery,
+    Warmth,
     batch_in,
     old_batch,
+    old_warmth,
     spare_column,
     use_state,
+    warmth_in,
 )
-from numba_lanes import WIDTH, Row, floats_at, kernel, lanes_at, select
+from numba_lanes import WIDTH, Row, floats_at, kernel, lanes_at, select, size_of
 
 _TAKEN = 1e300
 _ALIKE = 0.01
+_WARMTH_SIZE = size_of(Warmth)
 
 
 @kernel
@@ -68,7 +72,15 @@ def enter_probe(battery: Battery, state: Row[float], groups: int) -> None:
         for column in range(FACTOR_COLUMNS):
             value = state[first + column * constants.batches * WIDTH + cell]
             probe[first + column * battery.batches * WIDTH + place] = value
-        source = floats_at(batch_in(constants, state, battery.clock.live_copy, cell // WIDTH), cell % WIDTH)
-        copy = floats_at(old_batch(battery, place // WIDTH), place % WIDTH)
-        for field in range(constants.batch_size // WIDTH):  # a batch holds nothing but lanes
-            copy[field * WIDTH] = source[field * WIDTH]
+        live, batch, lane = battery.clock.live_copy, cell // WIDTH, cell % WIDTH
+        source, copy = batch_in(constants, state, live, batch), old_batch(battery, place // WIDTH)
+        _copy_lane(floats_at(source, lane), floats_at(copy, place % WIDTH), constants.batch_size)
+        warmth, warmth_copy = warmth_in(constants, state, live, batch), old_warmth(battery, place // WIDTH)
+        _copy_lane(floats_at(warmth, lane), floats_at(warmth_copy, place % WIDTH), _WARMTH_SIZE)
+
+
+@kernel
+def _copy_lane(source: Row[float], copy: Row[float], size: int) -> None:
+    """Of a record that holds nothing but lanes."""
+    for field in range(size // WIDTH):
+        copy[field * WIDTH] = source[field * WIDTH]

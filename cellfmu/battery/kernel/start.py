@@ -13,6 +13,7 @@ from cellfmu.battery.kernel.memory import (
     Given,
     attach,
     new_batch,
+    new_warmth,
     old_batch,
     repeat_last,
     work_space,
@@ -84,14 +85,13 @@ def _start_cells(battery: Battery) -> None:
     for index in range(battery.constants.batches):
         soc = _set_apart(battery, index)
         point_at_batch(battery, cell, index)
-        batch = new_batch(battery, index)
-        batch.temperature = cell.temperature = (
+        new_warmth(battery, index).temperature = cell.temperature = (
             variables.ambient_temperature if variables.isothermal else variables.initial_temperature
         )
         start(cell, soc, variables.initial_soh)
         if battery.constants.aged.count:
             make_aged(battery.constants, cell, index, soc)
-        batch.share = 1.0 / battery.constants.parallel
+        new_batch(battery, index).share = 1.0 / battery.constants.parallel
     battery.clock.live_copy = 1 - battery.clock.live_copy
 
 

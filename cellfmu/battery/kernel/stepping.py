@@ -31,7 +31,7 @@ def step(constants: Row[float], state: Row[float], scratch: Row[float], duration
         pay_current_limits(battery)
     if duration == 0.0:
         return
-    battery.crew.threads = variables.threads
+    battery.crew.threads = min(variables.threads, battery.constants.useful_threads)
     clock.since_jump += duration
     if duration >= enough or (duration >= _SHORTEST_SPAN and _takes_jump(battery, enough)):
         lag = clock.gathered

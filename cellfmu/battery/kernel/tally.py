@@ -1,6 +1,6 @@
 """Gather what the pack's outputs and the choice of step need to know about the cells."""
 
-from cellfmu.battery.kernel.memory import Battery, Tally, batch_around, old_batch
+from cellfmu.battery.kernel.memory import Battery, Tally, batch_around, new_warmth, old_batch
 from cellfmu.cell.physics.kinetics import exchange_current
 from cellfmu.cell.physics.work import Cell
 from numba_lanes import WIDTH, Lanes, kernel, lanes_at, maximum, minimum, select
@@ -70,7 +70,7 @@ def count_batch(battery: Battery, tally: Tally, cell: Cell, index: int, resistan
     present = select(constants.lane_index < battery.cells - index * WIDTH, 1.0, 0.0)
     area = present * cell.area
     usable = present * battery.connected[index]
-    tally.heat += present * batch.heat
+    tally.heat += present * new_warmth(battery, index).heat
     tally.charge += usable * cell.area * state.charge
     tally.capacity += usable * cell.area * state.capacity
     tally.fresh_capacity += area * state.fresh_capacity

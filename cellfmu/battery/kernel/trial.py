@@ -37,7 +37,7 @@ def work(scratch: Row[float], part: int) -> None:
 @kernel
 def _share_among_threads(battery: Battery, parts: int) -> None:
     crew = battery.crew
-    crew.parts, crew.threads = parts, min(crew.threads, parts)
+    crew.parts = parts
     crew.first_space, crew.space_size = battery.constants.scratch_size, battery.constants.columns_offset
     for thread in range(crew.threads - 1):
         space = floats_at(battery, crew.first_space + thread * crew.space_size)
@@ -52,7 +52,7 @@ def try_step(battery: Battery) -> bool:
     """Whether the step that `battery.trial` describes has a solution."""
     constants, trial = battery.constants, battery.trial
     parts = (battery.cells + constants.part_cells - 1) // constants.part_cells
-    is_shared = parts > 1 and battery.crew.threads > 1
+    is_shared = battery.crew.threads > 1 and parts > 1
     if is_shared:
         _share_among_threads(battery, parts)
     trial.voltage = trial.resistance = 0.0

@@ -59,13 +59,15 @@ static IMAGE_ABI void run_crew(Crew *crew) {
     Worker workers[MOST_THREADS];
     Thread threads[MOST_THREADS];
     int64_t next_part = 0;
+    const int64_t last = crew->parts - 1; /* kept for this thread, so that the others end meanwhile */
     int started = 0;
     for (; started + 1 < crew->threads && started < MOST_THREADS; started++) {
         double *scratch = (double *)crew + crew->first_space + started * crew->space_size;
-        workers[started] = (Worker){scratch, &next_part, crew->parts};
+        workers[started] = (Worker){scratch, &next_part, last};
         if (!start_thread(&threads[started], take_parts, &workers[started])) break;
     }
-    take_parts(&(Worker){(double *)crew, &next_part, crew->parts});
+    take_parts(&(Worker){(double *)crew, &next_part, last});
+    ((Work *)entry_point(WORK))((double *)crew, last);
     while (started) join_thread(threads[--started]);
 }
 
