@@ -2,7 +2,7 @@
 
     T(x) = mean − Σ (−1)ⁿ aₙ cos(nπx/L),    daₙ/dt = (2R q/(nπ)² − aₙ) (nπ)²/(R C),    R = L/(λ A)
 
-with x from the middle. The modes beyond the first few follow q at once.
+with x from the middle, L half the thickness and A both faces. Modes beyond the first few follow q at once.
 """
 
 import math

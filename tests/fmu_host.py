@@ -10,9 +10,12 @@ import pytest
 from fmpy import fmi2
 
 from cellfmu.battery.design import PackDesign
+from cellfmu.battery.kernel.memory import Constants
+from cellfmu.battery.model import assemble
 from cellfmu.cell.library import load_cell
 from cellfmu.fmi.build import build_fmu
 from cellfmu.fmi.platforms import host_platform
+from numba_lanes import view
 
 
 class LogLine(NamedTuple):
@@ -130,3 +133,7 @@ def pulses(instance, count=20):
     for index in range(count):
         instance.step(1.0, current=[12.0, -6.0, 0.0, 25.0][index % 4])
     return instance.results()
+
+
+def useful_threads(design):
+    return view(Constants, assemble(design).constants).useful_threads

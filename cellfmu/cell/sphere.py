@@ -28,7 +28,6 @@ def surface_modes(count: int) -> tuple[Array, Array]:
 
 
 class ShellMesh(NamedTuple):
-    radius: Array
     volume: Array
     mass: Array
     outer_mass: Array
@@ -45,4 +44,4 @@ def shell_mesh(count: int) -> ShellMesh:
     volume = np.append(measure @ (1 - outward), 0) + np.append(0, measure @ outward)
     outer_mass = np.append(measure @ (outward * (1 - outward)) / 2, 0)
     mass = volume - outer_mass - np.roll(outer_mass, 1)
-    return ShellMesh(radius, volume, mass, outer_mass, np.append(measure.sum(axis=1) / width**2, 0))
+    return ShellMesh(volume, mass, outer_mass, np.append(measure.sum(axis=1) / width**2, 0))

@@ -9,7 +9,7 @@ from pathlib import Path
 import fmpy
 import numpy as np
 import pytest
-from fmu_host import UnpackedFmu, design_of, program
+from fmu_host import UnpackedFmu, design_of, program, useful_threads
 
 import cellfmu
 from cellfmu.fmi.binaries import C_FOLDER
@@ -34,7 +34,7 @@ def test_linux_binary_needs_only_an_old_libc(portable_fmu, folder):
         symbols = [symbol for symbol in elf.get_section_by_name(".dynsym").iter_symbols() if symbol.name]
         imports = {symbol.name for symbol in symbols if symbol["st_shndx"] == "SHN_UNDEF"}
         assert {symbol.name for symbol in symbols} - imports == FMI_FUNCTIONS
-        assert imports <= {"calloc", "free", "memcpy", "memset", "pthread_create", "pthread_join"}
+        assert imports <= {"calloc", "free", "madvise", "memcpy", "memset", "pthread_create", "pthread_join"}
         needed = {tag.needed for tag in elf.get_section_by_name(".dynamic").iter_tags("DT_NEEDED")}
         assert needed == {"libc.so.6", "libpthread.so.0"}
         for _, versions in elf.get_section_by_name(".gnu.version_r").iter_versions():
@@ -153,7 +153,8 @@ def test_binary_agrees_with_python_to_a_microvolt(portable_fmu, us06, tmp_path, 
 
 @on_linux
 def test_threads_run_on_windows(tmp_path):
-    design = design_of(50, 6, threads=3)
+    design = design_of(250, 6, threads=3)
+    assert useful_threads(design) >= 3
     fmu, battery = UnpackedFmu(design, tmp_path, ["win64"]), cellfmu.Battery.from_design(design)
     [(voltages, _)] = run_emulated(fmu, WINDOWS, ["wine"], tmp_path, [30.0] * 20)
     for _ in range(20):

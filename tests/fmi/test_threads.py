@@ -1,7 +1,7 @@
 import time
 
 import pytest
-from fmu_host import UnpackedFmu, design_of
+from fmu_host import UnpackedFmu, design_of, useful_threads
 
 from cellfmu import Battery
 
@@ -13,16 +13,17 @@ STEPS = [
     (1.0, {"current": -10.0}),
     (200.0, {"current": 25.0, "coolant_mass_flow": 0.1}),
     (1.0, {"current": 900.0}),
-    (1.0, {"control_mode": 1, "power_demand": 9000.0}),
+    (1.0, {"control_mode": 1, "power_demand": 27000.0}),
 ]
 
 
 @pytest.fixture(scope="module")
 def large_fmu(tmp_path_factory):
-    return UnpackedFmu(design_of(101, 5, "none"), tmp_path_factory.mktemp("large"))
+    return UnpackedFmu(design_of(301, 5, "none"), tmp_path_factory.mktemp("large"))
 
 
 def test_any_number_of_threads_gives_the_same_bits_and_leaves_none_behind(large_fmu):
+    assert useful_threads(large_fmu.design) >= 3
     before, results = psutil.Process().num_threads(), []
     for threads in (1, 2, 3, 64):
         pack = large_fmu.start(threads=threads)
@@ -48,3 +49,7 @@ def test_other_threads_do_part_of_the_work():
         shared.step(1.0, current=30)
     assert time.process_time() - process > time.thread_time() - own
     assert (shared.cell_voltage == alone.cell_voltage).all()
+
+
+def test_a_pack_that_threads_would_slow_down_starts_none():
+    assert useful_threads(design_of(96, 4)) <= 1

@@ -23,6 +23,7 @@ class Sheet(Record):
     exp: Lanes
     log: Lanes
     asinh: Lanes
+    inverse_root: Lanes
     looked_up: Pair
     multiples: Annotated[Row[Lanes], 3]
     total: float
@@ -38,6 +39,7 @@ def fill_in(memory):
     sheet.exp = nl.exp(x)
     sheet.log = nl.log(nl.maximum(abs(x), 1e-300))
     sheet.asinh = nl.asinh(x)
+    sheet.inverse_root = nl.inverse_root(sheet.exp)
     value, slope = nl.look_up(sheet.table, x)
     sheet.looked_up = Pair(value, slope)
     multiple = 0.0
@@ -73,6 +75,15 @@ def test_elementary_functions_match_numpy(evaluate, x):
     np.testing.assert_allclose(sheet["exp"], np.exp(x), rtol=2e-11)
     np.testing.assert_allclose(sheet["log"], np.log(np.maximum(abs(x), 1e-300)), atol=1e-11)
     np.testing.assert_allclose(sheet["asinh"], np.arcsinh(x), atol=1e-11)
+    np.testing.assert_allclose(sheet["inverse_root"], sheet["exp"] ** -0.5, rtol=1e-11)
+
+
+@given(x=lane_values)
+def test_plain_python_gives_what_the_compiled_functions_give(evaluate, x):
+    sheet = evaluate(x)
+    plain = [(nl.exp(each), nl.asinh(each), nl.inverse_root(nl.exp(each))) for each in x]
+    compiled = np.column_stack([sheet[name] for name in ("exp", "asinh", "inverse_root")])
+    np.testing.assert_allclose(plain, compiled, rtol=1e-12, atol=1e-14)
 
 
 @given(x=lane_values)

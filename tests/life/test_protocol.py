@@ -122,6 +122,15 @@ def test_the_battery_is_watched_and_left_as_it_was_set():
     assert battery.discharge_current_limit > 5
 
 
+def test_the_extremes_of_a_step_do_not_depend_on_its_strides():
+    free, sampled = (
+        run_protocol(Battery(initial_soc=0.1), "Charge at 2C until 95 %", period=period).iloc[0]
+        for period in (None, 5)
+    )
+    assert free.anode_potential_min_V == pytest.approx(sampled.anode_potential_min_V, abs=1e-3)
+    assert free.temperature_max_K == pytest.approx(sampled.temperature_max_K, abs=0.05)
+
+
 def test_cycles_that_repeat_take_fewer_strides_to_the_same_results():
     at_once, one_by_one = (Battery("chen2020", initial_soc=1) for _ in range(2))
     few, many = [], []

@@ -10,6 +10,7 @@ from cellfmu.battery.kernel.limits import ANODE_POTENTIAL, ON_TARGET, PEAK_POWER
 from cellfmu.battery.kernel.memory import Battery, Variables
 from cellfmu.battery.kernel.outlook import remember_current
 from cellfmu.battery.kernel.outputs import record_trial
+from cellfmu.cell.physics.work import second_order_memory
 from numba_lanes import clamp, kernel, lane_max, lane_sum, sqrt
 
 BASE_STEP = 1.0  # s; always accurate enough, and shortened only where no solution is found
@@ -51,7 +52,7 @@ def _try_until_accurate(battery: Battery, remaining: float) -> bool:
         trial.duration = duration = remaining / (int(remaining / clock.next_duration * (1 - 1e-6)) + 1)
         is_long = duration > _LONG_STEP
         trial.memory = (
-            duration / (clock.last_duration + 2.0 * duration) if _follows_trend(battery, is_long) else 0.0
+            second_order_memory(duration, clock.last_duration) if _follows_trend(battery, is_long) else 0.0
         )
         bleeding = plan_balancing(battery)
         if not meet_demand(battery, is_long or trial.memory > 0.0):

@@ -4,8 +4,6 @@ Each is found by applying currents to the probe, and found again once the pack h
 After a long step they are nearly always stale and cost more than the step, so they wait until they are read.
 """
 
-import math
-
 from cellfmu.battery.kernel.control import demand_current
 from cellfmu.battery.kernel.heat import connect_network, warm_probe
 from cellfmu.battery.kernel.limits import cap_size, nearest_limit, voltage_limit
@@ -13,6 +11,7 @@ from cellfmu.battery.kernel.memory import Battery, Header, OperatingPoint, Outlo
 from cellfmu.battery.kernel.outputs import respond
 from cellfmu.battery.kernel.probe import choose_groups, enter_probe
 from cellfmu.battery.kernel.trial import try_step
+from cellfmu.cell.physics.work import second_order_memory
 from numba_lanes import Row, clamp, floats_at, kernel, record_at
 
 # Of the horizon: the probe's first step. A cold cell is nearest its limit at the start, before it warms.
@@ -20,6 +19,7 @@ _FIRST_PART = 0.04
 _HIGH_RATE = 5.0  # C; above it the electrolyte runs out within the horizon, which takes more steps to follow
 _SEEN = 0.95  # of the warming: protection goes by the temperature at the start of a step
 _ACCURACY = 0.015
+_TOLERANCE = 3e-3  # V, of a step; near depletion a closer one takes many iterations for no gain
 _LEAST_RATE = 1e-4  # C; a limit below it is zero
 _LONG_STEP = 5.0  # s
 _MEMORY = 20.0  # s, of the recent current
@@ -39,16 +39,29 @@ def remember_current(point: OperatingPoint, current: float, duration: float) -> 
 
 
 @kernel
+def _is_off(battery: Battery) -> bool:
+    return battery.variables.current_limit_horizon == 0.0 or battery.constants.is_open
+
+
+@kernel
+def forget_current_limits(battery: Battery) -> None:
+    for side in range(2):
+        record_at(Header, battery.variables, 0).outlooks[side].age = 2.0 * _AGE
+
+
+@kernel
 def update_current_limits(battery: Battery, elapsed: float) -> None:
-    variables, outlooks = battery.variables, record_at(Header, battery.variables, 0).outlooks
-    is_off = variables.current_limit_horizon == 0.0 or battery.constants.is_open
-    battery.clock.owes_limits = _LONG_STEP <= elapsed < math.inf and not is_off
-    battery.clock.ambient_temperature = variables.ambient_temperature
-    battery.clock.coolant_mass_flow = variables.coolant_mass_flow
-    if is_off or battery.clock.owes_limits:
+    variables, clock = battery.variables, battery.clock
+    clock.ambient_temperature, clock.coolant_mass_flow = (
+        variables.ambient_temperature,
+        variables.coolant_mass_flow,
+    )
+    clock.owes_limits = elapsed >= _LONG_STEP and not _is_off(battery)
+    if clock.owes_limits or _is_off(battery):
         variables.discharge_current_limit = variables.charge_current_limit = 0.0
-        outlooks[0].age = outlooks[1].age = 2.0 * _AGE
+        forget_current_limits(battery)
         return
+    outlooks = record_at(Header, variables, 0).outlooks
     for side in range(2):
         outlook = outlooks[side]
         headroom, room = _reserves(battery, side)
@@ -159,13 +172,13 @@ def _hold(
     demand_current(battery.demand, direction * size)
     trial.current, trial.direction, trial.vibration = direction * size, direction, 0.0
     trial.voltage_limit, _ = voltage_limit(battery, direction)
-    trial.tolerance, trial.foresight, trial.duration = 1e-3, 30.0, 0.0
+    trial.tolerance, trial.foresight, trial.duration = _TOLERANCE, 30.0, 0.0
     least = cap_size(battery, 1e30)[0] - size
     equal_parts = 8 if size > _HIGH_RATE * _one_c(battery) else 3
     for index in range(2 + equal_parts):
         part = (index + 1) * _FIRST_PART if index < 2 else (1.0 - 3.0 * _FIRST_PART) / equal_parts
         last, trial.duration = trial.duration, part * variables.current_limit_horizon
-        trial.memory = trial.duration / (last + 2.0 * trial.duration) if last > 0.0 else 0.0
+        trial.memory = second_order_memory(trial.duration, last) if last > 0.0 else 0.0
         if not try_step(battery):
             return min(least, -0.3 * size), False
         margin, spare, _ = nearest_limit(battery)

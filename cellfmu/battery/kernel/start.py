@@ -1,7 +1,5 @@
 """Build a fresh pack from the parameters."""
 
-import math
-
 from cellfmu.battery.kernel.advance import BASE_STEP, clear_means
 from cellfmu.battery.kernel.aged_start import make_aged
 from cellfmu.battery.kernel.chunk import point_at_batch
@@ -18,7 +16,7 @@ from cellfmu.battery.kernel.memory import (
     repeat_last,
     work_space,
 )
-from cellfmu.battery.kernel.outlook import update_current_limits
+from cellfmu.battery.kernel.outlook import forget_current_limits, update_current_limits
 from cellfmu.battery.kernel.outputs import record_trial, write_terminals
 from cellfmu.battery.variables import PORT_VARIABLES, VARIABLES
 from cellfmu.cell.physics.step import start
@@ -42,7 +40,8 @@ def initialize(constants: Row[float], state: Row[float], scratch: Row[float]) ->
     clear_means(variables)
     _observe(battery)
     connect_network(battery)
-    update_current_limits(battery, math.inf)
+    forget_current_limits(battery)
+    update_current_limits(battery, 0.0)
 
 
 @kernel

@@ -1,4 +1,7 @@
-"""The particles of an electrode. Over a step, each one's surface is linear in its current."""
+"""The particles of an electrode. Over a step, each one's surface is linear in its current.
+
+∂c/∂t = r⁻² ∂(r² D ∂c/∂r)/∂r        −D ∂c/∂r = i_int/F at r = R        Liu 2014 eq. 9-10
+"""
 
 from cellfmu.cell.physics.constants import DRA, MODES, Electrode, Layer, Material
 from cellfmu.cell.physics.hysteresis import hysteresis_after, hysteresis_of

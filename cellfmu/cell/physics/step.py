@@ -4,7 +4,8 @@
     linearise, (the pack shares out the current), take_current; improve the guesses and repeat as needed
     finish
 
-Nothing is written to the old state, so a step can be tried and thrown away.
+Nothing is written to the old state, so a step can be tried and thrown away. `fetch_some` between the stages
+is no physics: it hides the wait for the next batch's memory.
 """
 
 from cellfmu.cell.parameters import FARADAY, GAS_CONSTANT

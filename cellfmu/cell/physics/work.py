@@ -194,6 +194,12 @@ def arrhenius(cell: Cell, activation: float) -> Lanes:
 
 
 @kernel
+def second_order_memory(duration: float, last_duration: float) -> float:
+    """The `memory` that makes `step_mean` BDF2 for unequal steps."""
+    return duration / (last_duration + 2.0 * duration)
+
+
+@kernel
 def step_mean(cell: Cell, at_end: Lanes, last_mean: Lanes) -> Lanes:
     """The mean of a flow over the step.
 

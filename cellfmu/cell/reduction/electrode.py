@@ -1,4 +1,4 @@
-"""The transfer functions of a porous electrode, linearised at rest (Plett 2015; Kamal 2018 eq. 10-13).
+"""A porous electrode's transfer functions, linearised at rest (Plett 2015; Kamal 2018 eq. 10-13, Table 1).
 
 z runs from the collector to the separator. Currents and impedances are per m² of plate; the electrode's own
 current, anodic positive, is the input. The electrolyte's concentration is held fixed.

@@ -13,6 +13,9 @@ and any of these kernel functions:
     advance(cell, constants, old, new, reports)  ages by the solved step; adds to the sites' side current and
                                                  to `cell.wear`; writes its reports
 
+`describe` sets `model.has_branches` if the module has `react`, and `model.changes_area` if it changes the
+particles' surface or amount. A module with no field in `Cell` has `is_wanted(model)`.
+
 A mechanism that a cell lacks takes neither time nor memory.
 """
 

@@ -1,7 +1,7 @@
 """Calendar aging: the SEI's growth while the cell rests.
 
-It is the same reaction, at ψ ≈ U. The storage constants of Kamal 2018 eq. 42-44 are another rate constant and
-diffusivity for the same film, so at rest they replace the cycling pair and add nothing to it.
+It is the same reaction, at ψ ≈ U. Kamal 2018's storage constants (eq. 42-44, Table 5) are another rate
+constant and diffusivity for the same film, so at rest they replace the cycling pair and add nothing to it.
 """
 
 from typing import Any

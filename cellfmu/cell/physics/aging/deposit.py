@@ -1,4 +1,4 @@
-"""A layer of reaction products between the negative electrode and the separator (Zhao 2018 eq. 19-21).
+"""A layer of reaction products between the negative electrode and the separator (Zhao 2018 eq. 21, 23).
 
 dδ_DL/dt = −R_s V_DL a i_sei/2F   at the separator        R = δ_DL/κ_DL
 """

@@ -1,4 +1,4 @@
-"""The SEI reaction uses up electrolyte (Zhao 2018 eq. 17-18, sign mended); its salt stays behind.
+"""The SEI reaction uses up electrolyte (Zhao 2018 eq. 18-19, sign mended); its salt stays behind.
 
 dε_e/dt = ν V_e ⟨a i_sei⟩/F        over the negative electrode
 """

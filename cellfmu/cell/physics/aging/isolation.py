@@ -1,4 +1,4 @@
-"""The growing film cuts particles off from the electrode (Zhao 2018 eq. 22-24):  dε_s/dt = −k_s a dδ/dt."""
+"""The growing film cuts particles off from the electrode (Zhao 2018 eq. 24):  dε_s/dt = −k_s a dδ/dt."""
 
 from typing import Any
 
