@@ -101,9 +101,10 @@ def run_profile(
 
 
 def _is_limited(inputs: Mapping[str, float], outputs: Mapping[str, float]) -> bool:
-    if inputs["control_mode"] == ControlMode.VOLTAGE:  # less than the current is what is asked for
+    mode = int(inputs["control_mode"])  # compared with an enum, a numpy number swallows Ctrl-C
+    if mode == ControlMode.VOLTAGE:  # less than the current is what is asked for
         return bool(int(outputs["status"]) & ~Status.END_OF_LIFE)
-    if inputs["control_mode"] == ControlMode.POWER:
+    if mode == ControlMode.POWER:
         return not is_met(inputs["power_demand"], outputs["power"])
     return not is_met(inputs["current"], outputs["actual_current"])
 

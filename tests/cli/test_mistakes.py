@@ -10,6 +10,8 @@ from pathlib import Path
 
 import pytest
 
+from cellfmu.cli import main
+
 COMMAND = [sys.executable, "-m", "cellfmu"]
 
 MISTAKES = {
@@ -108,6 +110,26 @@ def test_a_closed_pipe_is_one_line():
     os.close(write_end)
     assert result.returncode != 0
     assert re.fullmatch("cellfmu: .*\n", result.stderr)
+
+
+@pytest.mark.parametrize("calls", range(1, 5))
+def test_an_interrupt_is_never_lost_in_the_steps_of_a_run(tmp_path, small_fmu, monkeypatch, calls):
+    """It comes in each in turn of the Python calls that follow a step's reading of the outputs."""
+    seen = []
+
+    def interrupt(frame, event, _):
+        if event == "call" and (seen or frame.f_code.co_name == "_is_limited"):
+            seen.append(frame)
+            if len(seen) == calls:
+                raise KeyboardInterrupt
+
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "short.csv").write_text("time_s,power_W\n0,1\n10,1\n")
+    sys.setprofile(interrupt)
+    try:
+        assert main(["run", str(small_fmu), "--profile", "short.csv"]) == 130
+    finally:
+        sys.setprofile(None)
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="signals are not sent this way on Windows")
