@@ -30,6 +30,8 @@ def build_fmu(
     `script`, for the Python runtime, is a file that defines a subclass of `PackSlave`; it is run.
     `progress` is given a line of text at each slow stage, possibly from another thread.
     """
+    if not isinstance(design, PackDesign):
+        raise InputError("build_fmu needs a design first; for a pack file, give load_design(path)")
     output = Path(output)
     if runtime not in RUNTIMES:
         raise InputError(f"unknown runtime '{runtime}'; {suggestion(runtime, RUNTIMES)}")

@@ -10,6 +10,7 @@ from fmpy.validation import validate_fmu
 from fmu_host import UnpackedFmu, design_of
 from PIL import Image
 
+from cellfmu import Battery
 from cellfmu.battery.variables import CELL_VARIABLES, VARIABLES
 from cellfmu.errors import InputError
 from cellfmu.fmi.build import build_fmu
@@ -123,6 +124,13 @@ def test_bad_options_leave_an_existing_file_alone(tmp_path, name, options, messa
     with pytest.raises(InputError, match=message):
         build_fmu(design_of(), tmp_path / name, **options)
     assert [path.read_text() for path in tmp_path.iterdir()] == ["mine"]
+
+
+def test_anything_but_a_design_is_one_line(tmp_path):
+    for wrong in (Battery(), "pack.toml", None):
+        with pytest.raises(InputError, match=r"needs a design.*load_design"):
+            build_fmu(wrong, tmp_path / "pack.fmu")
+    assert list(tmp_path.iterdir()) == []
 
 
 def test_an_unwritable_place_is_one_line(tmp_path):
