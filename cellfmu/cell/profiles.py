@@ -8,7 +8,7 @@ import numpy as np
 from cellfmu.cell.curves import Array, read_uniform
 from cellfmu.cell.parameters import FARADAY, GAS_CONSTANT, Cell
 from cellfmu.cell.physics import double_layer
-from cellfmu.cell.physics.aging import active_material, electrolyte_loss, fracture, plating, sei
+from cellfmu.cell.physics.aging import active_material, electrolyte_loss, fracture, plating, sei, vibration
 from cellfmu.cell.physics.constants import DRA, EDGE, ELECTRODE_POINTS, SPM, SPME
 from cellfmu.cell.stored import StoredCell
 
@@ -75,7 +75,8 @@ def inside_of(
 
     position = np.cumsum(width) - width / 2
     in_solid = 0 * current if model.transport == SPM else current
-    solid = _solid_potential(cell, stored.value("voltage"), in_solid, width, counts)
+    drop = outer_resistance(cell, stored, temperature, resistance_factor) * stored.value("current") / area
+    solid = _solid_potential(cell, stored.value("voltage") + drop, in_solid, width, counts)
     film = np.nan_to_num(columns["film_thickness"] + columns["plated_thickness"]) / (
         cell.sei.conductivity if cell.sei else np.inf
     )
@@ -105,6 +106,16 @@ def inside_of(
         if model.transport in (SPME, DRA)
         else inside
     )
+
+
+def outer_resistance(cell: Cell, stored: StoredCell, temperature: float, resistance_factor: float) -> float:
+    """Ω m² in series outside the sandwich. A deposit is not part of it: that lies against the separator."""
+    damage = float(stored.mechanism(vibration, "resistance")[0])
+    if cell.contact is None:
+        return damage
+    coldness = 1 / temperature - 1 / cell.reference_temperature
+    slowness = resistance_factor * float(np.exp(cell.contact.activation_energy / GAS_CONSTANT * coldness))
+    return damage + cell.contact.resistance * slowness
 
 
 def _at_points(cell: Cell, means: Inside, salt: Array, resistance_factor: float) -> Inside:
@@ -188,7 +199,7 @@ def _particles(
 
 
 def _solid_potential(cell: Cell, voltage: float, current: Array, width: Array, counts: list[int]) -> Array:
-    """Ohm's law, from each collector inwards. A series resistance is counted inside the separator."""
+    """Ohm's law, from each collector inwards. `voltage` is that across the sandwich alone."""
 
     def drop(reacting: Array, step: float) -> Array:
         entering = np.cumsum(reacting[::-1])[::-1]

@@ -1,6 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from aging_cells import with_only
 
 from cellfmu import Battery
 from cellfmu.cell.library import load_cell
@@ -29,6 +30,34 @@ def test_the_profiles_obey_kirchhoffs_and_ohms_laws():
     nernst = 2 * (1 - cell.electrolyte.transference_number) * GAS_CONSTANT * 298.15 / FARADAY
     expected = nernst * np.diff(np.log(salt)) - ionic[negative][:-1] * inside.width[0] / conductivity
     assert np.diff(inside.electrolyte_potential[negative]) == pytest.approx(expected, abs=5e-5)
+
+
+@pytest.mark.parametrize("model", ["dfn", "spme", "spm"])
+@pytest.mark.parametrize(
+    "outer",
+    [
+        {"contact": {"resistance": 2e-3, "activation_energy": 2e4}},
+        {"vibration": {"damage_coefficient": 1e-3}},
+    ],
+    ids=["contact", "vibration"],
+)
+def test_a_resistance_outside_the_sandwich_changes_no_potential_inside_it(model, outer):
+    settings = {
+        "isothermal": True,
+        "initial_temperature": 283,
+        "capacity_spread": 0.05,
+        "resistance_spread": 0.1,
+    }
+    seen = []
+    for cell in (with_only("chen2020"), with_only("chen2020", **outer)):
+        battery = Battery(cell, 2, model=model, initial_soc=0.8, **settings)
+        battery.step(100, current=0, vibration_amplitude=0.01, vibration_frequency=30)
+        battery.step(1, current=5, vibration_amplitude=0)
+        seen.append(battery.inside(1))
+    plain, resisting = seen
+    assert plain.voltage - resisting.voltage > 0.02
+    assert resisting.electrolyte_potential == pytest.approx(plain.electrolyte_potential, abs=1e-4)
+    assert resisting.solid_potential == pytest.approx(plain.solid_potential, abs=1e-4, nan_ok=True)
 
 
 def test_the_command_writes_a_table_and_plots(tmp_path):

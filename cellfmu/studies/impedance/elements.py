@@ -9,9 +9,9 @@ from cellfmu.battery.inside import find_cell
 from cellfmu.cell.curves import Array, Curve, read_uniform
 from cellfmu.cell.mechanisms import DoubleLayer
 from cellfmu.cell.parameters import FARADAY, GAS_CONSTANT, Cell, Material
-from cellfmu.cell.physics.aging import deposit, dissolution, vibration
+from cellfmu.cell.physics.aging import deposit, dissolution
 from cellfmu.cell.physics.constants import EDGE
-from cellfmu.cell.profiles import Inside
+from cellfmu.cell.profiles import Inside, outer_resistance
 from cellfmu.cell.stored import StoredCell
 from cellfmu.cell.tabulate import ocp_values, positive_values
 from cellfmu.errors import InputError
@@ -95,10 +95,8 @@ class _Reader:
         return float((arrhenius * (factor(temperature) if factor else 1.0))[0])
 
     def series_resistance(self) -> float:
-        aged = sum(float(self.stored.mechanism(module, "resistance")[0]) for module in (deposit, vibration))
-        if (contact := self.cell.contact) is None:
-            return aged
-        return aged + contact.resistance * self.resistance_factor / self._speed(contact.activation_energy)
+        outer = outer_resistance(self.cell, self.stored, self.inside.temperature, self.resistance_factor)
+        return outer + float(self.stored.mechanism(deposit, "resistance")[0])
 
     def slab(self, name: str) -> Slab:
         layer, salt, here = getattr(self.cell, name), self.cell.electrolyte, self.inside.layer == name
