@@ -60,6 +60,19 @@ def _rate_tests(model: Model, tests: Sequence[Log]) -> None:
     )
 
 
+def _heat(model: Model, tests: Sequence[Log]) -> None:
+    models, rows = (model, validation.model_of("lg_m50_heat")), []
+    for log in filter(validation.shows_heat, tests):
+        heat = validation.measured_heat(log)
+        row = [log.name, round(heat.conductance / model.design.cell.thermal.surface_area)]
+        for phase in ("discharge", "charge"):
+            errors = (round(validation.heat_errors(each, log)[phase]) for each in models)
+            row += [getattr(heat, phase) / 1e3, *errors]
+        rows.append(row)
+    cells = "`lg_m50` | `lg_m50_heat`"
+    _print_table(f"Test | Cooling (W/(m² K)) | Discharge (kJ) | {cells} | Charge (kJ) | {cells}", rows)
+
+
 def _pulses(model: Model, pulses: Sequence[Log]) -> None:
     errors = np.reshape([validation.pulse_error(model, pulse) for pulse in pulses], (3, -1))
     levels = (pulse.name[-1] + ("" if is_fitted(pulse) else "*") for pulse in pulses[:9])
@@ -116,6 +129,7 @@ def main() -> None:
     )
     data, model = parser.parse_args().data, validation.model_of("lg_m50")
     _rate_tests(model, measurements.rate_tests(data))
+    _heat(model, measurements.rate_tests(data))
     _pulses(model, measurements.pulses(data))
     _aging(model, data)
     _storage(model, data)

@@ -44,6 +44,48 @@ def cooling_time(log: Log) -> float:
     return float(time[np.argmax(warmth < warmth[0] / math.e)] - time[0])
 
 
+class Heat(NamedTuple):
+    """Each includes the rest that follows it."""
+
+    discharge: float  # J
+    charge: float
+    conductance: float  # to the chamber, W/K
+
+
+def shows_heat(log: Log) -> bool:
+    """At 0.1C the warming is a few steps of the thermometer, and no more than the chamber's drift."""
+    return bool(log.current.max() > 1.0)
+
+
+def _warmth_integrals(log: Log, temperature: Array) -> Array:
+    """K s before the charge and from it on, above an ambient that joins the ends of the rests."""
+    rested = np.flatnonzero(phases(log)["rest"])[-1]
+    ends = [log.initial_temperature, *temperature[[rested, -1]]]
+    warmth = temperature - np.interp(log.time, [0.0, *log.time[[rested, -1]]], ends)
+    return np.add.reduceat(warmth * log.durations, [0, rested + 1])
+
+
+def measured_heat(log: Log) -> Heat:
+    """A test ends where it began, so the work that it lost went to the chamber. That gives its cooling."""
+    unreturned = log.current @ log.durations * (log.rest_voltage + log.voltage[-1]) / 2
+    lost = unreturned - (log.current * log.voltage) @ log.durations
+    discharge, charge = _warmth_integrals(log, log.temperature)
+    conductance = lost / (discharge + charge)
+    return Heat(conductance * discharge, conductance * charge, conductance)
+
+
+def heat_errors(model: Model, log: Log) -> dict[str, float]:
+    """In per cent, with the model cooled as this test was."""
+    measured = measured_heat(log)
+    coefficient = measured.conductance / model.design.cell.thermal.surface_area
+    temperature = replay(model, log, heat_transfer_coefficient=coefficient).temperature
+    discharge, charge = measured.conductance * _warmth_integrals(log, temperature)
+    return {
+        "discharge": 100 * (discharge / measured.discharge - 1),
+        "charge": 100 * (charge / measured.charge - 1),
+    }
+
+
 class Aged(NamedTuple):
     test: AgingTest
     soh: Array

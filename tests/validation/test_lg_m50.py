@@ -33,6 +33,19 @@ def test_it_rests_at_its_limits_when_empty_and_full_and_takes_the_fast_path():
     assert {type(cell.negative.diffusivity), type(cell.positive.diffusivity)} == {Constant}
 
 
+def test_the_published_entropic_coefficients_change_the_heat_and_not_the_voltage_at_25_degrees():
+    fitted, published = (
+        Battery(name, initial_soc=0.8, isothermal=True) for name in ("lg_m50", "lg_m50_heat")
+    )
+    for battery in (fitted, published):
+        battery.step(3600, current=0.5)
+    assert published.voltage == pytest.approx(fitted.voltage, abs=1e-6)
+    assert published.heat_generation > 0
+    assert (published.heat_generation - fitted.heat_generation) / (0.5 * 298.15) == pytest.approx(
+        2.5e-4, rel=0.1
+    )
+
+
 def test_a_cell_that_starts_aged_has_resistance_of_the_measured_order():
     assert 5e-3 < resistance(initial_soh=0.8) - resistance() < 11e-3
 

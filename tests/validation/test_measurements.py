@@ -1,10 +1,13 @@
 """The figures of docs/validation.md."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 from cellfmu.cell.builtin.lg_m50 import NUMBERS, cell_from
 from cellfmu.studies.fit.checkups import age
+from cellfmu.studies.fit.logs import replay
 from scripts import measurements, validation
 from scripts.fit_lg_m50 import AGING
 from scripts.lg_m50_aging import added_resistance, fit_aging
@@ -44,6 +47,22 @@ def test_the_temperature_of_every_discharge_but_the_best_cooled(errors):
 )
 def test_the_temperature_of_the_best_cooled_discharge(errors):
     assert errors[BETTER_COOLED]["temperature"] < 1.5
+
+
+def test_the_heat_with_the_published_entropic_coefficients(rate_tests):
+    model = validation.model_of("lg_m50_heat")
+    errors = [validation.heat_errors(model, log) for log in filter(validation.shows_heat, rate_tests)]
+    assert len(errors) == 7
+    assert max(abs(error["discharge"]) for error in errors) < 10
+    assert max(abs(error["charge"]) for error in errors) < 34
+
+
+@pytest.mark.parametrize("coefficient", [20, 40])
+def test_the_energy_balance_finds_the_cooling_of_a_simulated_test(model, rate_tests, coefficient):
+    (log,) = (log for log in rate_tests if log.name == "10 °C 1C")
+    simulated = replace(log, **replay(model, log, heat_transfer_coefficient=coefficient)._asdict())
+    expected = coefficient * model.design.cell.thermal.surface_area
+    assert validation.measured_heat(simulated).conductance == pytest.approx(expected, rel=0.02)
 
 
 def test_pulse_resistances(model, shared_data):

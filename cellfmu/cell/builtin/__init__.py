@@ -2,7 +2,7 @@
 
 from cellfmu.cell.builtin.chen2020 import CHEN2020
 from cellfmu.cell.builtin.kamal2018 import KAMAL2018
-from cellfmu.cell.builtin.lg_m50 import LG_M50
+from cellfmu.cell.builtin.lg_m50 import LG_M50, LG_M50_HEAT
 from cellfmu.cell.builtin.liu2014 import LIU2014
 from cellfmu.cell.builtin.provenance import BuiltinCell
 from cellfmu.cell.builtin.zhao2018 import ZHAO2018
@@ -10,6 +10,7 @@ from cellfmu.cell.parameters import Cell
 
 BUILTIN_CELLS: dict[str, BuiltinCell] = {
     "lg_m50": LG_M50,
+    "lg_m50_heat": LG_M50_HEAT,
     "chen2020": CHEN2020,
     "zhao2018": ZHAO2018,
     "liu2014": LIU2014,

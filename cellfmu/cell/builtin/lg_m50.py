@@ -114,6 +114,11 @@ NUMBERS: Numbers = json.loads((resources.files(__package__) / "lg_m50.json").rea
 
 _RATE_TESTS = "to Warwick's rate tests and pulses of the M50, 0 to 45 °C"
 
+_FALSE_HEAT = (
+    "The entropic coefficients are shifted by about 0.25 mV/K, to make up for tests that were cooled "
+    "unequally: a slow discharge comes out too cool, and a charge too warm. To size cooling, use lg_m50_heat."
+)
+
 LG_M50 = BuiltinCell(
     cell=cell_from(NUMBERS),
     good_for="Predicting a real cell's voltage, temperature and aging, from 0 to 45 °C and up to 2C.",
@@ -121,8 +126,7 @@ LG_M50 = BuiltinCell(
         "The fitted values are effective ones, which the data determine together and not one by one. The "
         "contact resistance may include some of the test rig's.",
         "The heat transfer coefficient is that of a climate chamber, radiation included. Set your own.",
-        "The entropic coefficients are shifted by about 0.25 mV/K, to make up for tests that were cooled "
-        "unequally: a slow discharge comes out too cool, and a charge too warm.",
+        _FALSE_HEAT,
         "There is no hysteresis: on charge the voltage is 25 to 45 mV low. It is least accurate near empty.",
         "No anode potential and no charge faster than 0.7C went into the fit. Its anode reacts twice as fast "
         "as O'Regan 2022's, so its margin to plating may be too kind.",
@@ -151,4 +155,22 @@ LG_M50 = BuiltinCell(
         Origin("assumed", "radiation is part of the heat transfer coefficient", "thermal.emissivity"),
         *CHEN2020.origins,
     ),
+)
+
+LG_M50_HEAT = replace(
+    LG_M50,
+    cell=replace(
+        LG_M50.cell,
+        name="lg_m50_heat",
+        description="lg_m50 with the published entropic coefficients, for the heat of a discharge",
+        negative=replace(LG_M50.cell.negative, entropic_coefficient=Expression(_ENTROPIC["negative"])),
+        positive=replace(LG_M50.cell.positive, entropic_coefficient=Expression(_ENTROPIC["positive"])),
+    ),
+    good_for="Sizing a cooling system: from 0.5C to 2C, a discharge's heat is within 10 % of that measured.",
+    traps=(
+        "The heat of a charge is up to a third too low.",
+        "Nothing was fitted again: at the default cooling, a measured discharge is up to 6 K RMS cooler.",
+        *(trap for trap in LG_M50.traps if trap != _FALSE_HEAT),
+    ),
+    origins=(Origin("printed", "O'Regan 2022", "*.entropic_coefficient"), *LG_M50.origins),
 )
