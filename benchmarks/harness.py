@@ -31,11 +31,6 @@ NOMINAL: dict[str, Any] = {
     "emissivity": 0.0,
 }
 DRIVE_SOC = 0.7
-# Our side is timed both ways wherever the pack is small enough for the difference to show.
-LIMITS: dict[str, Any] = {
-    "default settings": {},
-    "`current_limit_horizon = 0`": {"current_limit_horizon": 0.0},
-}
 _PEAK_C_RATE = 2.0
 _WATCHED = ("voltage", "temperature_mean", "actual_current")
 
@@ -155,7 +150,7 @@ class Settings:
             design = PackDesign(
                 cell=load_cell(cell), series=series, parallel=parallel, model=model, cell_variables=shown
             )
-            path = self.folder / f"{cell}_{model}_{series}s{parallel}p.fmu"
+            path = self.folder / f"{len(self._hosts)}.fmu"
             self._hosts[key] = Host(build_fmu(design, path, platforms=[host_platform()]))
         return self._hosts[key]
 

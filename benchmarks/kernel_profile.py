@@ -39,7 +39,7 @@ PHASES = {
 OPERATIONS = {
     "arithmetic": r"= f(add|sub|mul) [a-z ]*<8 x double>",
     "division or root": r"= fdiv [a-z ]*<8 x double>|@llvm\.sqrt\.v8f64",
-    "table look-up": r"fptosi <8 x double>",
+    "table look-up": r"store <8 x i32>",
     "load or store": r"(load|store) <8 x double>",
     "other": r"= (fcmp|select|sitofp|shl|lshr|or|fneg) [a-z ]*<8 x|@llvm\.fabs\.v8f64",
 }

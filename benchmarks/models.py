@@ -5,23 +5,17 @@
 
 import sys
 import tempfile
-import time
 from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
 
-from benchmarks.harness import Host, Row, Settings, duration
-from benchmarks.pack_step import drive_cycle_currents
+from benchmarks.harness import DRIVE_SOC, Row, Settings, cpu_time, drive_cycle_currents, duration
 from cellfmu import Battery
-from cellfmu.battery.design import PackDesign
-from cellfmu.battery.variables import SLOTS
 from cellfmu.cell.curves import Array
 from cellfmu.cell.library import load_cell
 from cellfmu.cell.models import MODELS
 from cellfmu.cell.parameters import Cell
-from cellfmu.fmi.build import build_fmu
-from cellfmu.fmi.platforms import host_platform
 
 TARGET = 5  # for spm
 _REDUCED = [model for model in MODELS if model != "dfn"]
@@ -57,22 +51,13 @@ def _errors(cell: Cell) -> dict[str, list[str]]:
 
 def _costs(settings: Settings, models: tuple[str, ...], name: str) -> dict[str, float]:
     """Seconds per cell-step. The models take turns, and the least of each counts."""
-    cell = load_cell(name)
-    currents = (4 * drive_cycle_currents(cell)[: 60 if settings.quick else None]).tolist()
-    hosts, least = {}, dict.fromkeys(models, np.inf)
-    for model in models:
-        design = PackDesign(cell=cell, model=model, series=96, parallel=4, parameters={"initial_soc": 0.7})
-        hosts[model] = Host(build_fmu(design, settings.folder / f"{model}.fmu", platforms=[host_platform()]))
-    inputs = [SLOTS["current"]]
-    for _ in range(2 if settings.quick else 9):
-        for model, host in hosts.items():
-            with host.instance() as fmu:
-                start = time.process_time()
-                for second, current in enumerate(currents):
-                    fmu.setReal(inputs, [current])
-                    fmu.doStep(second, 1.0)
-                least[model] = min(least[model], time.process_time() - start)
-    return {model: seconds / (len(currents) * design.cell_count) for model, seconds in least.items()}
+    currents = 4 * drive_cycle_currents(load_cell(name))[: 60 if settings.quick else None]
+    least = dict.fromkeys(models, np.inf)
+    for _ in range(settings.repeats(9)):
+        for model in models:
+            runs = settings.host(96, 4, model, name).repeat(1, currents, initial_soc=DRIVE_SOC)
+            least[model] = min(least[model], cpu_time(runs))
+    return {model: seconds / (len(currents) * 96 * 4) for model, seconds in least.items()}
 
 
 def _against_dfn(settings: Settings, name: str) -> Row:

@@ -4,6 +4,7 @@ import os
 import tempfile
 import time
 from pathlib import Path
+from typing import Any
 from unittest import mock
 
 import numpy as np
@@ -13,7 +14,6 @@ from benchmarks import peer
 from benchmarks.harness import (
     CELL,
     DRIVE_SOC,
-    LIMITS,
     WITHOUT_SEI,
     Row,
     Settings,
@@ -60,22 +60,21 @@ def run(settings: Settings) -> list[Row]:
     currents = drive_cycle_currents(CELL)[: len(reference) if settings.quick else None]
     our_error = error(our_voltages(currents, 1.0, initial_soc=DRIVE_SOC), reference)
 
-    def step_ours(cell: str, values: dict[str, float]) -> float:
+    def step_ours(cell: str, **values: Any) -> float:
         host = settings.host(_SERIES, _PARALLEL, cell=cell)
         runs = host.repeat(settings.repeats(7), _PARALLEL * currents, initial_soc=DRIVE_SOC, **values)
         return cpu_time(runs) / (len(currents) * _SERIES * _PARALLEL)
 
-    ours = [(step_ours(CELL.name, values), our_error) for values in LIMITS.values()]
-    fitted = (step_ours("lg_m50", {}), "not compared")
-    theirs, (default, without_limits) = _step_pybamm(currents, reference, compiled=False), LIMITS
+    ours = (step_ours(CELL.name), our_error)
+    without_limits = (step_ours(CELL.name, current_limit_horizon=0.0), our_error)
+    fitted = (step_ours("lg_m50"), "not compared")
+    theirs = _step_pybamm(currents, reference, compiled=False)
     work = f"DFN with heat and aging, {_SERIES}s{_PARALLEL}p, US06 current, per cell and 1 s step"
     rows = [
-        race(f"{work}; {default}", ours[0], theirs, TARGET),
-        race(f"The same; {without_limits}", ours[1], theirs),
-        race(f"The same with the fitted `lg_m50` on our side; {default}", fitted, theirs, TARGET),
+        race(work, ours, theirs, TARGET),
+        race("The same with `current_limit_horizon = 0`", without_limits, theirs),
+        race("The same with the fitted `lg_m50` on our side", fitted, theirs, TARGET),
     ]
     if settings.pybamm_compile:
-        rows.append(
-            race(f"The same; {default}", ours[0], _step_compiled_pybamm(currents, reference, settings))
-        )
+        rows.append(race("As in the first row", ours, _step_compiled_pybamm(currents, reference, settings)))
     return rows

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pybamm_peer
 
-from benchmarks.harness import CELL, LIMITS, WITHOUT_SEI, Row, Settings, cpu_time, error, our_voltages, race
+from benchmarks.harness import CELL, WITHOUT_SEI, Row, Settings, cpu_time, error, our_voltages, race
 from cellfmu.cell.curves import Array
 
 TARGET = 5000
@@ -42,15 +42,16 @@ def run(settings: Settings) -> list[Row]:
         return []
     currents = np.full(3 if settings.quick else 90, CELL.nominal_capacity_ah)
     reference = pybamm_peer.solve(WITHOUT_SEI, currents, soc=_SOC, step=_STEP).voltage
-    our_error = error(our_voltages(currents, _STEP, initial_soc=_SOC, isothermal=True), reference)
-    host, ours = settings.host(_SERIES, _PARALLEL), []
-    for values in LIMITS.values():
-        runs = host.repeat(settings.repeats(21), _PARALLEL * currents, _STEP, initial_soc=_SOC, **values)
-        ours.append((cpu_time(runs) / len(currents), our_error))
+
+    def step_ours(model: str) -> tuple[float, str]:
+        host = settings.host(_SERIES, _PARALLEL, model)
+        runs = host.repeat(settings.repeats(21), _PARALLEL * currents, _STEP, initial_soc=_SOC)
+        voltages = our_voltages(currents, _STEP, model, initial_soc=_SOC, isothermal=True)
+        return cpu_time(runs) / len(currents), error(voltages, reference)
+
     spme, spm = (_step_liionpack(settings, model, reference) for model in ("SPMe", "SPM"))
-    default, without_limits = LIMITS
     return [
-        race(f"DFN, {_SERIES}s{_PARALLEL}p, 1C, per {_STEP:g} s step; {default}", ours[0], spme, TARGET),
-        race(f"The same; {without_limits}", ours[1], spme),
-        race(f"The same, against liionpack's default model; {default}", ours[0], spm),
+        race(f"DFN, {_SERIES}s{_PARALLEL}p, 1C, per {_STEP:g} s step", step_ours("dfn"), spme, TARGET),
+        race("The same with `spme` on our side too", step_ours("spme"), spme),
+        race("The same with `spm` on both sides", step_ours("spm"), spm),
     ]
