@@ -39,6 +39,7 @@ def pack_constants(design: PackDesign) -> Array:
     constants.series, constants.parallel = design.series, design.parallel
     constants.groups, constants.group_size, constants.cells = groups, group_size, groups * group_size
     constants.weight = design.cell_count / (groups * group_size)
+    constants.simulated_share = group_size / design.parallel
     constants.batches = padded(groups * group_size) // WIDTH
     constants.lane_index = np.arange(WIDTH)
     constants.crossing = 0.5 if design.layout.terminals == "opposite_ends" else 0.0

@@ -88,7 +88,10 @@ def _plan_for_caches(constants: Any) -> None:
 
 def _lay_out_scratch(constants: Any) -> int:
     thermal, column, margin = constants.thermal, constants.batches * WIDTH, padded(constants.thermal.row)
-    constants.chunk_cells = chunk = min(math.lcm(constants.group_size, WIDTH), column)
+    chunk = math.lcm(constants.group_size, WIDTH)
+    if constants.cell.is_plain:  # a batch is so little work that starting a chunk shows
+        chunk = max(chunk, 2 * WIDTH)
+    constants.chunk_cells = chunk = min(chunk, column)
     constants.branches_offset = size_of(memory.Battery)
     constants.stencils_offset = constants.branches_offset + memory.BRANCH_COLUMNS * chunk
     constants.cells_offset = constants.stencils_offset + constants.cell.volumes * size_of(Stencil)

@@ -23,16 +23,10 @@ _MOST_ITERATIONS = 40
 
 
 @kernel
-def simulated_share(battery: Battery) -> float:
-    """Of the pack's current."""
-    return battery.constants.group_size / battery.constants.parallel
-
-
-@kernel
 def try_chunk(battery: Battery, part: Part, first_batch: int, cells: int) -> bool:
     trial, branches, size = battery.trial, battery.branches, battery.constants.group_size
     batches, first_group = (cells + WIDTH - 1) // WIDTH, first_batch * WIDTH // size
-    load = trial.current * simulated_share(battery)
+    load = trial.current * battery.constants.simulated_share
     for iteration in range(_MOST_ITERATIONS):
         for slot in range(batches):
             cell, index = work_space(battery, slot), first_batch + slot
@@ -126,7 +120,7 @@ def _finish_batch(battery: Battery, part: Part, slot: int, index: int) -> None:
         heat += lanes_at(branches.busbar_heat, 0)[slot]
     new_warmth(battery, index).heat = step_mean(cell, heat, old_warmth(battery, index).heat)
     new.leak = step_mean(cell, leak, old.leak)
-    new.share = lanes_at(branches.share, 0)[slot] * simulated_share(battery)
+    new.share = lanes_at(branches.share, 0)[slot] * constants.simulated_share
     carried = (cell.new.mean_current - new.leak) * duration
     new.carried = carried + (old.carried if battery.clock.advanced > 0.0 else 0.0)
     # Voltage and current in one signal, so that it shows a change whichever of them is held.

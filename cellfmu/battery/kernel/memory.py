@@ -87,6 +87,7 @@ class Constants(Record):
     groups: int  # that are simulated, like all counts below
     group_size: int
     weight: float  # real cells for each
+    simulated_share: float  # of the pack's current
     batches: int
     chunk_cells: int  # whole parallel groups in whole batches, which are solved together while in cache
     part_cells: int  # whole chunks, which one thread takes at a time

@@ -4,7 +4,7 @@ The pack is cut into parts by its size alone, and their sums are added in order.
 bit for bit, however many threads take the parts.
 """
 
-from cellfmu.battery.kernel.chunk import simulated_share, try_chunk
+from cellfmu.battery.kernel.chunk import try_chunk
 from cellfmu.battery.kernel.memory import Battery, use_own_branches
 from cellfmu.battery.kernel.tally import clear_tally, merge_tally
 from numba_lanes import WIDTH, Row, call_host, floats_at, kernel, record_at, size_of
@@ -72,7 +72,7 @@ def try_step(battery: Battery) -> bool:
     )
     in_line = constants.series / (battery.cells // constants.group_size)
     trial.voltage *= in_line
-    trial.resistance *= in_line * simulated_share(battery)
+    trial.resistance *= in_line * constants.simulated_share
     return True
 
 
@@ -82,6 +82,8 @@ def estimate_step(battery: Battery) -> bool:
     trial, point, part = battery.trial, battery.point, battery.parts[0]
     _try_part(battery, 0, battery.constants.chunk_cells)
     ratio = point.resistance / point.sample_resistance
-    trial.voltage = point.voltage + (part.voltage - point.sample_voltage) * ratio / simulated_share(battery)
+    trial.voltage = (
+        point.voltage + (part.voltage - point.sample_voltage) * ratio / battery.constants.simulated_share
+    )
     trial.resistance = part.resistance * ratio
     return part.is_solved
