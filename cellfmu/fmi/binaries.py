@@ -20,6 +20,16 @@ def fmi_interface() -> dict[str, bytes]:
     return c_files(C_FOLDER, "component.c", *sorted(path.name for path in C_FOLDER.glob("fmi_*.c")))
 
 
+def _targets(platforms: Sequence[str]) -> list[Target]:
+    return [target for platform in platforms for target in PLATFORMS[platform]]
+
+
+def kernel_images(platforms: Sequence[str], progress: Progress | None = None) -> dict[str, bytes]:
+    """For every instruction set of `platforms`, by its name."""
+    wanted = (each for target in _targets(platforms) for each in instruction_sets(target.architecture))
+    return BATTERY_KERNEL.images(list(dict.fromkeys(wanted)), progress)
+
+
 def link_binaries(
     model: Model,
     name: str,
@@ -32,9 +42,7 @@ def link_binaries(
     `interface` holds C files by name. They work through pack.h, may call only what system.h declares, and
     mark what they offer with EXPORTED from export.h.
     """
-    targets = [target for platform in platforms for target in PLATFORMS[platform]]
-    wanted = dict.fromkeys(each for target in targets for each in instruction_sets(target.architecture))
-    images = BATTERY_KERNEL.images(list(wanted), progress)
+    targets, images = _targets(platforms), kernel_images(platforms, progress)
     if progress:
         progress(f"Linking for {', '.join(platforms)}")
     sources = {**pack_files(model), **interface}

@@ -8,6 +8,7 @@ from cellfmu.battery.model import assemble
 from cellfmu.errors import InputError, suggestion
 from cellfmu.files import atomic_path
 from cellfmu.fmi.archive import write_archive
+from cellfmu.fmi.binaries import kernel_images
 from cellfmu.fmi.manual import documentation_members
 from cellfmu.fmi.native_runtime import native_members
 from cellfmu.fmi.platforms import chosen_platforms
@@ -39,14 +40,17 @@ def build_fmu(
         raise InputError(f"{script} cannot run in a native FMU; choose the runtime 'python'")
     if output.suffix.lower() != ".fmu":  # also keeps a slip from overwriting the pack's own file
         raise InputError(f"cannot write {output}: give a file name that ends in .fmu")
-    model = assemble(design)
     with atomic_path(output) as temporary:
         temporary.touch()  # fail now, not after compiling
         if runtime == "native":
-            members = native_members(model, chosen_platforms(platforms), progress)
+            chosen = chosen_platforms(platforms)
+            kernel_images(chosen, progress)  # side by side; `assemble` would first wait for the host's alone
+            members = native_members(assemble(design), chosen, progress)
         else:
             from cellfmu.fmi.python_runtime import python_members  # FMPy is slow to import
 
-            members = python_members(model, platforms, None if script is None else Path(script), progress)
+            members = python_members(
+                assemble(design), platforms, None if script is None else Path(script), progress
+            )
         write_archive(temporary, {**members, **documentation_members(design)})
     return output
