@@ -19,11 +19,11 @@ from numba_lanes.primitives import (
     lanes_at,
     maximum,
     minimum,
-    prefetch,
     record_at,
     row_at,
     select,
     sqrt,
+    write_through,
 )
 from numba_lanes.tables import TABLE_INTERVALS, Table, interpolate, locate, look_up
 
@@ -57,11 +57,11 @@ __all__ = [
     "look_up",
     "maximum",
     "minimum",
-    "prefetch",
     "record_at",
     "row_at",
     "select",
     "size_of",
     "sqrt",
     "view",
+    "write_through",
 ]

@@ -15,8 +15,18 @@ from cellfmu.battery.kernel.memory import (
 from cellfmu.battery.kernel.tally import count_batch
 from cellfmu.cell.physics.step import finish, improve_guesses, linearise, prepare, take_current
 from cellfmu.cell.physics.work import Cell, Interim, Stencil, step_mean
-from numba_lanes import WIDTH, Lanes, all_lanes, as_lanes, clamp, kernel, lanes_at, record_at, row_at
-from numba_lanes.primitives import write_through
+from numba_lanes import (
+    WIDTH,
+    Lanes,
+    all_lanes,
+    as_lanes,
+    clamp,
+    kernel,
+    lanes_at,
+    record_at,
+    row_at,
+    write_through,
+)
 from pack.sharing import share_current
 
 _MOST_ITERATIONS = 40

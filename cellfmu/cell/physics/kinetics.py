@@ -63,47 +63,55 @@ def read_curves(cell: Cell, material: Material, reaction: Reaction, interim: Int
 
 
 @kernel
-def find_slopes(cell: Cell, material: Material, reaction: Reaction, interim: Interim, site: Site) -> None:
-    """Second stage: the slopes of ψ, and the size of η."""
-    surface, current, thermal_voltage = _guessed_surface(reaction), reaction.guess, cell.thermal_voltage
-    bounded, concentration = clamp(surface, EDGE, 1.0 - EDGE), site.concentration_guess
-    room = bounded - bounded * bounded
-    exchange_squared = concentration * room  # (2 i₀)², in the unit that `scale` gives a current
-    inverse = 1.0 / exchange_squared
-    has_curve, is_linear = material.inverse_rate_factor >= 0, cell.model.has_linear_kinetics
-    plain_scale = particles_of(cell, material).inverse_exchange
+def _current_scale(cell: Cell, material: Material, interim: Interim, site: Site) -> tuple[Lanes, Lanes]:
+    """s in i/2i₀ = i s/sqrt(c θ (1 − θ)), and its slope in θ."""
+    scale = particles_of(cell, material).inverse_exchange
     if cell.model.changes_area:
-        plain_scale *= site.crowding
-    scale = plain_scale * interim.slowness if has_curve else plain_scale
-    scaled = current * scale
+        scale *= site.inverse_surface
+    if material.inverse_rate_factor < 0:
+        return scale, as_lanes(0.0)
+    return scale * interim.slowness, scale * interim.slowness_slope
+
+
+@kernel
+def find_slopes(cell: Cell, material: Material, reaction: Reaction, interim: Interim, site: Site) -> None:
+    """Second stage: the slopes of ψ, and the size of η.
+
+    In the unit of i s, (2 i₀)² is c θ (1 − θ). The knee is sqrt(i² + (2 i₀)²), and ∂η/∂i = (2RT/F)/knee.
+    """
+    surface, concentration = _guessed_surface(reaction), site.concentration_guess
+    bounded = clamp(surface, EDGE, 1.0 - EDGE)
+    room = bounded - bounded * bounded
+    exchange_squared = concentration * room
+    inverse = 1.0 / exchange_squared  # one division serves three inverses
+    inverse_room, inverse_concentration = inverse * concentration, inverse * room
+    reaction.inverse_room, site.inverse_concentration = inverse_room, inverse_concentration
+
+    scale, scale_slope = _current_scale(cell, material, interim, site)
+    scaled, is_linear = reaction.guess * scale, cell.model.has_linear_kinetics
     knee_squared = exchange_squared if is_linear else scaled * scaled + exchange_squared
     per_knee = inverse_root(knee_squared)
-    drive = thermal_voltage * per_knee  # half of ∂η/∂scaled
+    half_slope = cell.thermal_voltage * per_knee
     if is_linear:
-        reaction.potential += 2.0 * drive * scaled
+        reaction.potential += 2.0 * half_slope * scaled
         reaction.inverse_knee = 0.0
-    else:  # exp asinh z = z + sqrt(z² + 1), with z = |i|/2i₀
+    else:  # exp(2 asinh z) = (z + sqrt(z² + 1))², with z = |i|/2i₀
         root = abs(scaled) + knee_squared * per_knee
         interim.excitation = root * root * inverse
         reaction.inverse_knee = per_knee * scale
 
     # Of the slopes in θ, only those that steady the iteration are kept.
-    reaction.inverse_room = inverse_room = inverse * concentration
-    scaled_slope = scaled * select(bounded == surface, (2.0 * bounded - 1.0) * inverse_room, 0.0)
-    if has_curve:
-        scaled_slope += 2.0 * current * plain_scale * interim.slowness_slope
-    reaction.resistance = (
-        drive * (2.0 * scale + minimum(scaled_slope, 0.0) * reaction.surface_gain)
-        + minimum(reaction.ocp_slope, 0.0) * reaction.surface_gain
-    )
+    room_slope = select(bounded == surface, (1.0 - 2.0 * bounded) * inverse_room, 0.0)  # of its logarithm
+    kinetic_slope = half_slope * (2.0 * reaction.guess * scale_slope - scaled * room_slope)
+    surface_slope = minimum(reaction.ocp_slope, 0.0) + minimum(kinetic_slope, 0.0)
+    reaction.resistance = half_slope * (2.0 * scale) + surface_slope * reaction.surface_gain
     is_free = concentration > cell.model.electrolyte.lowest_concentration
-    site.inverse_concentration = inverse_concentration = inverse * room
-    reaction.concentration_slope = select(is_free, drive * (-scaled * inverse_concentration), 0.0)
+    reaction.concentration_slope = select(is_free, half_slope * (-scaled * inverse_concentration), 0.0)
 
 
 @kernel
 def add_overpotential(cell: Cell, reaction: Reaction, interim: Interim) -> None:
-    """Third stage."""
+    """Third stage: ψ = U + η."""
     if not cell.model.has_linear_kinetics:
         reaction.potential += cell.thermal_voltage * copy_sign(log(interim.excitation), reaction.guess)
 

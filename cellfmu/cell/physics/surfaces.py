@@ -51,8 +51,8 @@ def prepare_surfaces(cell: Cell, electrode: Electrode, condition: Condition, ext
     for index in range(count if cell.model.changes_area else 0):
         site = cell.sites[layer.first + index]
         site.surface = site.active * condition.area
-        site.crowding = 1.0 / site.surface
-        site.film_resistance *= site.crowding
+        site.inverse_surface = 1.0 / site.surface
+        site.film_resistance *= site.inverse_surface
 
 
 @kernel

@@ -20,7 +20,7 @@ class Reaction(Record):
     resistance: Lanes  # ∂ψ/∂current
     concentration_slope: Lanes  # ∂ψ/∂c
     ocp_slope: Lanes
-    enthalpy_potential: Lanes  # U − T dU/dT
+    enthalpy_potential: Lanes  # U − T dU/dT; not with the heat of mixing
     inverse_knee: Lanes  # one over the change of current that bends the kinetics
     inverse_room: Lanes  # 1/(θ (1 − θ))
     # Only with hysteresis
@@ -74,7 +74,7 @@ class Site(Record):
     # Only where the model changes area
     active: Lanes  # share of the fresh material that is left
     surface: Lanes  # reacting area over the fresh one
-    crowding: Lanes  # one over that
+    inverse_surface: Lanes
     # Only where the model has branches: their current is linear in ψ and in c less its guess
     branch_current: Lanes
     branch_conductance: Lanes

@@ -11,7 +11,7 @@ static const Model *const model = &cellfmu_model;
 
 static double *aligned(void *address) { return (double *)((char *)address + -(uintptr_t)address % ALIGNMENT); }
 
-/* A large pack spends a tenth of its time on looking up small pages. A refusal costs only that. */
+/* They spare a large pack many look-ups of pages. A refusal costs only that. */
 static void ask_for_huge_pages(void *block, size_t size) {
 #ifdef __linux__
     enum { HUGE_PAGE = 2 << 20, MADV_HUGEPAGE = 14 };

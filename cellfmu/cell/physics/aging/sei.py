@@ -149,7 +149,7 @@ def advance(cell: Cell, sei: Constants, old: State, new: State, reports: Row[Lan
     total_current, total_grown, total_growth = 0.0, 0.0, 0.0
     for k in range(negative.layer.end):
         site, film = cell.sites[k], old.films[k]
-        growth_per_current = fresh_growth * site.crowding if cell.model.changes_area else fresh_growth
+        growth_per_current = fresh_growth * site.inverse_surface if cell.model.changes_area else fresh_growth
         step = FilmStep(film.thickness, growth_per_current * film.current, duration)
         supply, hindrance = as_lanes(sei.solvent_concentration), (step.thickness + step.growth) * slowness
         before, after = _solvent(sei, old, k), _solvent(sei, new, k)
