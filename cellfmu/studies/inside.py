@@ -18,7 +18,7 @@ FILES = ("results.csv", "report.html")
 _PROFILES = {
     "electrolyte_concentration": ("mol_per_m3", "Electrolyte concentration", "mol/m³", 1.0),
     "electrolyte_potential": ("V", "Electrolyte potential, against the negative collector", "mV", 1e3),
-    "solid_potential": ("V", "Solid potential, against its own collector", "mV", 1e3),
+    "solid_potential": ("V", "Solid potential, against the volume at its collector", "mV", 1e3),
     "reaction_current": ("A_per_m3", "Reaction current, from solid to electrolyte", "kA/m³", 1e-3),
     "overpotential": ("V", "Overpotential", "mV", 1e3),
     "surface_stoichiometry": ("", "Stoichiometry at the particles' surface", "", 1.0),
@@ -70,7 +70,7 @@ def _profile_plot(seen: Mapping[float, Inside], name: str, unit: str, factor: fl
         for time, inside in seen.items():
             values = getattr(inside, name)
             if name == "solid_potential":
-                values = values - inside.voltage * (inside.layer == "positive")
+                values = values - np.where(inside.layer == "positive", values[-1], values[0])
             label = f"{time:g} s: {inside.current:.3g} A, {inside.voltage:.3f} V"
             axes.plot(inside.position * 1e6, values * factor, marker=".", label=label)
         ends = [
