@@ -74,6 +74,17 @@ def test_in_short_steps_the_voltage_follows_a_jump_of_current_at_once():
     assert rest - gathered.voltage == pytest.approx(rest - resolved.voltage, rel=0.1)
 
 
+@pytest.mark.parametrize(("cell", "soc"), [("lg_m50", 0.03), ("kamal2018", 0.1)])
+def test_that_holds_where_the_rate_constant_depends_on_stoichiometry(cell, soc):
+    gathered, resolved = (
+        Battery(cell, initial_soc=soc, min_step=shortest, protection=False) for shortest in (0.1, 0)
+    )
+    for each in (gathered, resolved):
+        each.step(1e-3, current=-3)
+        each.step(0.01, current=3)
+    assert gathered.voltage == pytest.approx(resolved.voltage, abs=0.015)
+
+
 def test_a_jump_from_the_steep_end_of_the_voltage_curve_is_not_extrapolated(shared_data):
     cell = shared_data / "bpx" / "lfp_18650_cell_BPX.json"
     gathered, resolved = (Battery(cell, initial_soc=1, min_step=shortest) for shortest in (0.1, 0))

@@ -4,7 +4,7 @@ from cellfmu.battery.kernel.heat import record_temperatures
 from cellfmu.battery.kernel.memory import Battery
 from cellfmu.battery.variables import AGING_OUTPUTS, SLOTS, Status
 from cellfmu.cell.parameters import FARADAY, GAS_CONSTANT
-from numba_lanes import asinh, floats_at, kernel, lane_max, lane_min, lane_sum, sqrt
+from numba_lanes import asinh, clamp, floats_at, kernel, lane_max, lane_min, lane_sum, sqrt
 
 END_OF_LIFE = int(Status.END_OF_LIFE)
 _FIRST_REPORT = SLOTS[AGING_OUTPUTS[0].name]
@@ -49,14 +49,16 @@ def respond(battery: Battery, current: float) -> tuple[float, float, float]:
     if change == 0.0:
         return point.voltage, point.resistance, 0.0
     scale = constants.series * variables.temperature_mean * (2 * GAS_CONSTANT / FARADAY)
-    linear, drop, slope = point.resistance, 0.0, 0.0
+    before, drop, slope = 0.0, 0.0, 0.0
     for exchange in (point.negative_exchange, point.positive_exchange):
-        linear -= scale / sqrt(point.current * point.current + exchange * exchange)
+        before += scale / sqrt(point.current * point.current + exchange * exchange)
         drop += scale * (asinh(current / exchange) - asinh(point.current / exchange))
         slope += scale / sqrt(current * current + exchange * exchange)
     wiring = variables.connection_resistance * constants.series / constants.parallel
-    linear = max(linear, wiring)
-    drop += linear * change
+    # Where the double layer or plating takes the current, the kinetics count for less.
+    counted = clamp((point.resistance - wiring) / before, 0.0, 1.0)
+    linear = point.resistance - counted * before
+    drop, slope = counted * drop + linear * change, counted * slope
     return point.voltage - drop, linear + slope, (wiring * change - drop) / constants.series
 
 
