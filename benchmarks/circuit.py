@@ -1,6 +1,7 @@
 """Our single-particle model beside an equivalent circuit: thevenin's step, with one RC pair and heat."""
 
 import time
+from functools import partial
 
 import numpy as np
 import thevenin
@@ -19,6 +20,7 @@ from benchmarks.harness import (
     drive_cycle_currents,
     error,
     our_voltages,
+    quickest,
     race,
 )
 from cellfmu import Battery
@@ -73,26 +75,33 @@ def _fitted_circuit(currents: Array, reference: Array) -> thevenin.Prediction:
     )
 
 
-def _step_thevenin(currents: Array, reference: Array, repeats: int) -> tuple[str, float, str]:
-    circuit, seconds = _fitted_circuit(currents[: len(reference)], reference), []
-    for _ in range(repeats):
-        state, voltages = thevenin.TransientState(DRIVE_SOC, _AMBIENT, 0.0, np.zeros(1)), []
-        began = time.process_time()
-        for current in currents.tolist():
-            state = circuit.take_step(state, current, 1.0)
-            voltages.append(state.voltage)
-        seconds.append((time.process_time() - began) / len(currents))
-    return "thevenin, one RC pair", float(np.median(seconds)), error(np.array(voltages), reference)
+def _step_thevenin(circuit: thevenin.Prediction, currents: Array, reference: Array) -> tuple[str, float, str]:
+    state, voltages = thevenin.TransientState(DRIVE_SOC, _AMBIENT, 0.0, np.zeros(1)), []
+    began = time.process_time()
+    for current in currents.tolist():
+        state = circuit.take_step(state, current, 1.0)
+        voltages.append(state.voltage)
+    seconds = (time.process_time() - began) / len(currents)
+    return "thevenin, one RC pair", seconds, error(np.array(voltages), reference)
 
 
 def run(settings: Settings) -> list[Row]:
     reference = peer.drive_reference(settings.quick)
     currents = drive_cycle_currents(CELL)[: len(reference) if settings.quick else None]
-    theirs, rows = _step_thevenin(currents, reference, settings.repeats(3)), []
+    circuit = _fitted_circuit(currents[: len(reference)], reference)
     our_error = error(our_voltages(currents, 1.0, "spm", initial_soc=DRIVE_SOC), reference)
-    for series, parallel in ((96, 4), (1, 1))[: settings.repeats(2)]:
-        host = settings.host(series, parallel, "spm")
-        runs = host.repeat(settings.repeats(7), parallel * currents, initial_soc=DRIVE_SOC)
-        ours = (cpu_time(runs) / (len(currents) * series * parallel), our_error)
-        rows.append(race(f"`spm`, {series}s{parallel}p, US06 current, per cell and 1 s step", ours, theirs))
-    return rows
+
+    def step_ours(series: int, parallel: int) -> tuple[float, str]:
+        runs = settings.host(series, parallel, "spm").repeat(1, parallel * currents, initial_soc=DRIVE_SOC)
+        return cpu_time(runs) / (len(currents) * series * parallel), our_error
+
+    packs = ((96, 4), (1, 1))[: settings.repeats(2)]
+    theirs, *ours = quickest(
+        settings.repeats(25),
+        partial(_step_thevenin, circuit, currents, reference),
+        *(partial(step_ours, *pack) for pack in packs),
+    )
+    return [
+        race(f"`spm`, {series}s{parallel}p, US06 current, per cell and 1 s step", side, theirs)
+        for (series, parallel), side in zip(packs, ours, strict=True)
+    ]

@@ -12,7 +12,7 @@ import pybamm_peer
 from pybamm_peer import pybamm
 
 from benchmarks import peer
-from benchmarks.harness import CELL, NOMINAL, Row, Settings, race
+from benchmarks.harness import CELL, NOMINAL, Row, Settings, quickest, race
 from cellfmu import Battery, run_protocol
 from cellfmu.cell.curves import Array
 
@@ -21,7 +21,8 @@ _STEPS = ("Discharge at 1C until 2.5 V", "Charge at C/2 until 4.2 V", "Hold at 4
 _CELL = replace(CELL, vibration=None)
 _LOSS = "Loss of lithium inventory [%]"
 
-Cycled = tuple[float, Array]  # CPU seconds; for each cycle, the Ah discharged and the % of lithium lost
+# CPU seconds of all cycles, or at each cycle's pace; and each one's Ah discharged and % of lithium lost
+Cycled = tuple[float | Array, Array]
 
 
 class _CycleClock(pybamm.callbacks.Callback):
@@ -47,7 +48,7 @@ def _cycle_pybamm(cycles: int, **mesh: Any) -> Cycled:
         raise RuntimeError(f"PyBaMM stopped after {len(done)} of {cycles} cycles")
     hours = np.array([np.ptp(cycle.steps[0].t) for cycle in done]) / 3600
     losses = [cycle.steps[-1][_LOSS].entries[-1] for cycle in done]
-    return clock.ends[-1] - clock.ends[0], np.column_stack([hours * _CELL.nominal_capacity_ah, losses])
+    return cycles * np.diff(clock.ends), np.column_stack([hours * _CELL.nominal_capacity_ah, losses])
 
 
 def _fine_mesh() -> dict[str, Any]:
@@ -67,9 +68,10 @@ def _cycle_ours(cycles: int, at_once: bool) -> Cycled:
 
 def run(settings: Settings) -> list[Row]:
     cycles, checked = (1, 1) if settings.quick else (100, 4)
-    our_time = float(np.median([_cycle_ours(cycles, at_once=True)[0] for _ in range(settings.repeats(5))]))
+    (our_time, _), (their_time, theirs) = quickest(
+        settings.repeats(3), lambda: _cycle_ours(cycles, at_once=True), lambda: _cycle_pybamm(cycles)
+    )
     _, ours = _cycle_ours(cycles, at_once=False)
-    their_time, theirs = _cycle_pybamm(cycles)
     _, fine = _cycle_pybamm(checked, **_fine_mesh())
 
     def outcome(results: Array) -> str:

@@ -6,7 +6,7 @@ import numpy as np
 import pybamm_peer
 
 from benchmarks import peer
-from benchmarks.harness import CELL, WITHOUT_SEI, Row, Settings, cpu_time, error, our_voltages, race
+from benchmarks.harness import CELL, WITHOUT_SEI, Row, Settings, cpu_time, error, our_voltages, quickest, race
 from cellfmu.cell.curves import Array
 
 TARGET = 100
@@ -24,7 +24,7 @@ def _solve_pybamm(reference: Array, step: float, repeats: int) -> tuple[str, flo
         seconds.append(time.process_time() - began)
     return (
         "PyBaMM's solve",
-        float(np.median(seconds[1:])),
+        min(seconds[1:]),
         error(solution[peer.VOLTAGE].entries[1:], reference),
     )
 
@@ -32,10 +32,14 @@ def _solve_pybamm(reference: Array, step: float, repeats: int) -> tuple[str, flo
 def _race(settings: Settings, reference: Array, step: float, target: float) -> Row:
     currents = np.full(len(reference), _ONE_C)
     our_error = error(our_voltages(currents, step, initial_soc=1.0), reference)
-    theirs = _solve_pybamm(reference, step, settings.repeats(11))
-    runs = settings.host(1, 1).repeat(settings.repeats(51), currents, step, initial_soc=1.0)
+    host, repeats = settings.host(1, 1), settings.repeats(11)
+    ours, theirs = quickest(
+        settings.repeats(3),
+        lambda: (cpu_time(host.repeat(repeats, currents, step, initial_soc=1.0)), our_error),
+        lambda: _solve_pybamm(reference, step, repeats),
+    )
     work = f"One cell, 1C discharge, {len(currents)} steps of {step:g} s"
-    return race(work, (cpu_time(runs), our_error), theirs, target)
+    return race(work, ours, theirs, target)
 
 
 def run(settings: Settings) -> list[Row]:

@@ -3,7 +3,7 @@
 import ctypes
 import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -174,7 +174,20 @@ def our_voltages(currents: Array, step: float, model: str = "dfn", **values: Any
 
 
 def cpu_time(runs: list[Run]) -> float:
-    return float(np.median([run.cpu_time for run in runs]))
+    return min(run.cpu_time for run in runs)
+
+
+def quickest(rounds: int, *sides: Callable[[], tuple[Any, ...]]) -> list[Any]:
+    """Each side's result with its least seconds, which are its last item but one.
+
+    Other work on a shared machine slows some runs by half. The sides take turns, so each meets a quiet spell.
+    A long run seldom fits in one: it gives the seconds of its parts, whose least are averaged.
+    """
+    results = zip(*([side() for side in sides] for _ in range(rounds)), strict=True)
+    return [
+        (*runs[0][:-2], float(np.min([run[-2] for run in runs], axis=0).mean()), runs[0][-1])
+        for runs in results
+    ]
 
 
 def error(voltages: Array, reference: Array) -> str:

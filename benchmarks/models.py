@@ -53,7 +53,7 @@ def _costs(settings: Settings, models: tuple[str, ...], name: str) -> dict[str, 
     """Seconds per cell-step. The models take turns, and the least of each counts."""
     currents = 4 * drive_cycle_currents(load_cell(name))[: 60 if settings.quick else None]
     least = dict.fromkeys(models, np.inf)
-    for _ in range(settings.repeats(9)):
+    for _ in range(settings.repeats(40)):
         for model in models:
             runs = settings.host(96, 4, model, name).repeat(1, currents, initial_soc=DRIVE_SOC)
             least[model] = min(least[model], cpu_time(runs))

@@ -21,6 +21,7 @@ from benchmarks.harness import (
     drive_cycle_currents,
     error,
     our_voltages,
+    quickest,
     race,
 )
 from cellfmu.cell.curves import Array
@@ -29,24 +30,22 @@ TARGET = 30_000
 _SERIES, _PARALLEL = 96, 4
 
 
-def _step_pybamm(currents: Array, reference: Array, *, compiled: bool) -> tuple[str, float, str]:
+def _step_pybamm(currents: Array, reference: Array, *, compiled: bool) -> tuple[str, Array, str]:
     """Without the SEI that our side carries. Its set-up is not counted."""
     outputs = [peer.VOLTAGE, "Volume-averaged cell temperature [K]"]
     solver = pybamm.IDAKLUSolver(output_variables=outputs, options={"compile": compiled})
     began = time.perf_counter()
     simulation = peer.simulation(WITHOUT_SEI, DRIVE_SOC, solver=solver)
     simulation.step(1.0, inputs={CURRENT: 0.0}, save=False)
-    set_up, began = time.perf_counter() - began, time.process_time()
-    voltages = [
-        simulation.step(1.0, inputs={CURRENT: current}, save=False)[peer.VOLTAGE].entries[-1]
-        for current in currents
-    ]
-    seconds = (time.process_time() - began) / len(currents)
+    set_up, stamps, voltages = time.perf_counter() - began, [time.process_time()], []
+    for current in currents:
+        voltages.append(simulation.step(1.0, inputs={CURRENT: current}, save=False)[peer.VOLTAGE].entries[-1])
+        stamps.append(time.process_time())
     name = f"PyBaMM with `compile=True`, after {set_up:.0f} s of set-up" if compiled else "PyBaMM, stepped"
-    return name, seconds, error(np.array(voltages), reference)
+    return name, np.diff(stamps), error(np.array(voltages), reference)
 
 
-def _step_compiled_pybamm(currents: Array, reference: Array, settings: Settings) -> tuple[str, float, str]:
+def _step_compiled_pybamm(currents: Array, reference: Array, settings: Settings) -> tuple[str, Array, str]:
     cache = tempfile.mkdtemp(dir=settings.folder)
     with mock.patch.dict(os.environ, PYBAMM_CASADI_AOT_CACHE=cache):
         side = _step_pybamm(currents, reference, compiled=True)
@@ -60,15 +59,19 @@ def run(settings: Settings) -> list[Row]:
     currents = drive_cycle_currents(CELL)[: len(reference) if settings.quick else None]
     our_error = error(our_voltages(currents, 1.0, initial_soc=DRIVE_SOC), reference)
 
-    def step_ours(cell: str, **values: Any) -> float:
+    def step_ours(cell: str, **values: Any) -> tuple[float, str]:
         host = settings.host(_SERIES, _PARALLEL, cell=cell)
         runs = host.repeat(settings.repeats(7), _PARALLEL * currents, initial_soc=DRIVE_SOC, **values)
-        return cpu_time(runs) / (len(currents) * _SERIES * _PARALLEL)
+        seconds = cpu_time(runs) / (len(currents) * _SERIES * _PARALLEL)
+        return seconds, our_error if cell == CELL.name else "not compared"
 
-    ours = (step_ours(CELL.name), our_error)
-    without_limits = (step_ours(CELL.name, current_limit_horizon=0.0), our_error)
-    fitted = (step_ours("lg_m50"), "not compared")
-    theirs = _step_pybamm(currents, reference, compiled=False)
+    ours, without_limits, fitted, theirs = quickest(
+        settings.repeats(5),
+        lambda: step_ours(CELL.name),
+        lambda: step_ours(CELL.name, current_limit_horizon=0.0),
+        lambda: step_ours("lg_m50"),
+        lambda: _step_pybamm(currents, reference, compiled=False),
+    )
     work = f"DFN with heat and aging, {_SERIES}s{_PARALLEL}p, US06 current, per cell and 1 s step"
     rows = [
         race(work, ours, theirs, TARGET),
@@ -76,5 +79,6 @@ def run(settings: Settings) -> list[Row]:
         race("The same with the fitted `lg_m50` on our side", fitted, theirs, TARGET),
     ]
     if settings.pybamm_compile:
-        rows.append(race("As in the first row", ours, _step_compiled_pybamm(currents, reference, settings)))
+        [compiled] = quickest(1, lambda: _step_compiled_pybamm(currents, reference, settings))
+        rows.append(race("As in the first row", ours, compiled))
     return rows

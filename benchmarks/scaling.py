@@ -1,6 +1,5 @@
 """The cost of a cell in small and large packs, and a large pack on two cores."""
 
-import numpy as np
 import psutil
 
 from benchmarks.harness import CELL, DRIVE_SOC, Row, Settings, cpu_time, drive_cycle_currents, duration
@@ -13,11 +12,11 @@ _PACKS = ((25, 4), (96, 4), (96, 46), (500, 100))
 def _by_size(currents: Array, settings: Settings) -> Row:
     """The packs take turns, so that all meet the same machine."""
     seconds: dict[tuple[int, int], list[float]] = {settings.size(*pack): [] for pack in _PACKS}
-    for _ in range(settings.repeats(7)):
+    for _ in range(settings.repeats(11)):
         for (series, parallel), found in seconds.items():
             host, repeats = settings.host(series, parallel), settings.repeats(1 + 2000 // (series * parallel))
             found.append(cpu_time(host.repeat(repeats, parallel * currents, initial_soc=DRIVE_SOC)))
-    costs = {s * p: float(np.median(found)) / (s * p * len(currents)) for (s, p), found in seconds.items()}
+    costs = {s * p: min(found) / (s * p * len(currents)) for (s, p), found in seconds.items()}
     spread = max(costs.values()) / min(costs.values())
     return Row(
         work=f"Per cell and 1 s step of US06, with {' / '.join(f'{cells:,}' for cells in costs)} cells",
@@ -32,12 +31,12 @@ def _on_two_threads(series: int, parallel: int, currents: Array, settings: Setti
     """One thread and two take turns, so that both meet the same machine."""
     host, results, before = settings.host(series, parallel), set(), psutil.Process().num_threads()
     seconds: dict[int, list[float]] = {1: [], 2: []}
-    for threads in (1, 2) * settings.repeats(max(5, 60_000 // (series * parallel))):
+    for threads in (1, 2) * settings.repeats(max(7, 120_000 // (series * parallel))):
         with host.instance(initial_soc=DRIVE_SOC, threads=threads) as fmu:
             driven = host.drive(fmu, parallel * currents)
             results.add(driven.voltages.tobytes() + host.results(fmu))
         seconds[threads].append(driven.wall_times.mean())
-    one, two = (float(np.median(each)) for each in seconds.values())
+    one, two = map(min, seconds.values())
     left = max(psutil.Process().num_threads() - before, 0)
     bits = "bit-identical" if len(results) == 1 else "results differ"
     return Row(

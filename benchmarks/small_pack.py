@@ -2,12 +2,13 @@
 
 import json
 import subprocess
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 import pybamm_peer
 
-from benchmarks.harness import CELL, WITHOUT_SEI, Row, Settings, cpu_time, error, our_voltages, race
+from benchmarks.harness import CELL, WITHOUT_SEI, Row, Settings, cpu_time, error, our_voltages, quickest, race
 from cellfmu.cell.curves import Array
 
 TARGET = 5000
@@ -49,9 +50,13 @@ def run(settings: Settings) -> list[Row]:
         voltages = our_voltages(currents, _STEP, model, initial_soc=_SOC, isothermal=True)
         return cpu_time(runs) / len(currents), error(voltages, reference)
 
-    spme, spm = (_step_liionpack(settings, model, reference) for model in ("SPMe", "SPM"))
+    dfn, spme, spm, their_spme, their_spm = quickest(
+        settings.repeats(3),
+        *(partial(step_ours, model) for model in ("dfn", "spme", "spm")),
+        *(partial(_step_liionpack, settings, model, reference) for model in ("SPMe", "SPM")),
+    )
     return [
-        race(f"DFN, {_SERIES}s{_PARALLEL}p, 1C, per {_STEP:g} s step", step_ours("dfn"), spme, TARGET),
-        race("The same with `spme` on our side too", step_ours("spme"), spme),
-        race("The same with `spm` on both sides", step_ours("spm"), spm),
+        race(f"DFN, {_SERIES}s{_PARALLEL}p, 1C, per {_STEP:g} s step", dfn, their_spme, TARGET),
+        race("The same with `spme` on our side too", spme, their_spme),
+        race("The same with `spm` on both sides", spm, their_spm),
     ]
