@@ -1,25 +1,36 @@
 """The cost of a cell in small and large packs, and a large pack on two cores."""
 
+import math
+
 import psutil
 
 from benchmarks.harness import CELL, DRIVE_SOC, Row, Settings, cpu_time, drive_cycle_currents, duration
 from cellfmu.cell.curves import Array
 
 MOST_SPREAD, TWO_THREADS = 1.5, 1.6
-_PACKS = ((25, 4), (96, 4), (96, 46), (500, 100))
+_SMALL, _LONG, _WIDE = ((25, 4), (96, 4)), ((1104, 4), (12500, 4)), ((96, 46), (500, 100))
 
 
-def _by_size(currents: Array, settings: Settings) -> Row:
+def _by_size(currents: Array, settings: Settings) -> list[Row]:
     """The packs take turns, so that all meet the same machine."""
-    seconds: dict[tuple[int, int], list[float]] = {settings.size(*pack): [] for pack in _PACKS}
+    least = {settings.size(*pack): math.inf for pack in (*_SMALL, *_LONG, *_WIDE)}
     for _ in range(settings.repeats(11)):
-        for (series, parallel), found in seconds.items():
+        for series, parallel in least:
             host, repeats = settings.host(series, parallel), settings.repeats(1 + 2000 // (series * parallel))
-            found.append(cpu_time(host.repeat(repeats, parallel * currents, initial_soc=DRIVE_SOC)))
-    costs = {s * p: min(found) / (s * p * len(currents)) for (s, p), found in seconds.items()}
+            seconds = cpu_time(host.repeat(repeats, parallel * currents, initial_soc=DRIVE_SOC))
+            least[series, parallel] = min(
+                least[series, parallel], seconds / (series * parallel * len(currents))
+            )
+    return [
+        _spread({pack: least[pack] for pack in (settings.size(*each) for each in _SMALL + large)})
+        for large in (_LONG, _WIDE)
+    ]
+
+
+def _spread(costs: dict[tuple[int, int], float]) -> Row:
     spread = max(costs.values()) / min(costs.values())
     return Row(
-        work=f"Per cell and 1 s step of US06, with {' / '.join(f'{cells:,}' for cells in costs)} cells",
+        work=f"Per cell and 1 s step of US06, in {' / '.join(f'{s}s{p}p' for s, p in costs)}",
         ours=" / ".join(map(duration, costs.values())),
         result=f"within {spread:.2f} times",
         target=f"within {MOST_SPREAD} times",
@@ -51,5 +62,5 @@ def _on_two_threads(series: int, parallel: int, currents: Array, settings: Setti
 
 def run(settings: Settings) -> list[Row]:
     currents = drive_cycle_currents(CELL)[: 12 if settings.quick else 40]
-    large = dict.fromkeys(settings.size(*pack) for pack in _PACKS[-2:])
-    return [_by_size(currents, settings), *(_on_two_threads(*pack, currents, settings) for pack in large)]
+    large = dict.fromkeys(settings.size(*pack) for pack in _WIDE)
+    return [*_by_size(currents, settings), *(_on_two_threads(*pack, currents, settings) for pack in large)]
