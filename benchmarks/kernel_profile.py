@@ -43,6 +43,7 @@ OPERATIONS = {
     "load or store": r"(load|store) <8 x double>",
     "other": r"= (fcmp|select|sitofp|shl|lshr|or|fneg) [a-z ]*<8 x|@llvm\.fabs\.v8f64",
 }
+_REPEATS = 30  # of which the quickest counts
 _COUNTERS = "\n@counts = global [64 x i64] zeroinitializer\n@phase = global i64 63\n@since = global i64 0\n"
 _SWITCH = """
 define internal i64 @switch_phase(i64 %next) alwaysinline {
@@ -142,7 +143,7 @@ def peak_flops() -> float:
             f"ret void\n}}\ndeclare {vector} @llvm.fmuladd.v8f64({vector}, {vector}, {vector})",
         ]
     )
-    engine, rounds, memory = _loaded(llvm.parse_assembly(text)), 50_000_000, np.full(WIDTH, 0.5)
+    engine, rounds, memory = _loaded(llvm.parse_assembly(text)), 10_000_000, np.full(WIDTH, 0.5)
     spin = ctypes.CFUNCTYPE(None, ctypes.c_void_p, ctypes.c_int64)(engine.get_function_address("spin"))
     started = time.process_time()
     spin(memory.ctypes.data, rounds)
@@ -153,7 +154,7 @@ def main(series: str = "96", parallel: str = "4", model: str = "dfn") -> None:
     battery = Battery("lg_m50", int(series), int(parallel), model=model, initial_soc=DRIVE_SOC)
     cells = int(series) * int(parallel)
     text = (open_entry(BATTERY_KERNEL.key) / "kernel.ll").read_text("utf-8")
-    seconds = min(_drive(battery, int(parallel))[0] for _ in range(3)) / cells
+    seconds = min(_drive(battery, int(parallel))[0] for _ in range(_REPEATS)) / cells
     _, ticks = _drive(battery, int(parallel), _loaded(optimised_module(timed(text), _machine())))
     print(f"{seconds * 1e9:.0f} ns per cell-step\n\n| Phase | Share of the time |\n|---|---|")
     for name, spent in zip(PHASES, ticks, strict=False):
@@ -165,7 +166,7 @@ def main(series: str = "96", parallel: str = "4", model: str = "dfn") -> None:
     print("\n| Operation | Per cell-step |\n|---|---|")
     for name, count in zip(OPERATIONS, counts, strict=False):
         print(f"| {name} | {count:,.0f} |")
-    reached, peak = (counts[0] + counts[1]) / seconds, peak_flops()
+    reached, peak = (counts[0] + counts[1]) / seconds, max(peak_flops() for _ in range(_REPEATS))
     print(f"\n{reached / 1e9:.1f} of {peak / 1e9:.1f} GFLOP/s: {100 * reached / peak:.0f} % of the peak")
 
 
