@@ -91,7 +91,7 @@ def nearest_power_of_two(x: Lanes) -> Lanes:
 
 
 def rough_inverse_root(x: Lanes) -> Lanes:
-    """1/√x to 3.5 %, by halving the bits of a positive, normal number (Lomont 2003)."""
+    """1/√x to 3.5 %, by halving the bits of a positive, normal number."""
     (bits,) = struct.unpack("q", struct.pack("d", x))
     return float(struct.unpack("d", struct.pack("q", INVERSE_ROOT_BITS - bits // 2))[0])
 
