@@ -6,14 +6,11 @@ Commands handle arguments only, and import the rest of the package inside `execu
 import argparse
 import importlib
 import re
-import signal
 import sys
-import threading
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from typing import Any, NoReturn
 
-from cellfmu.cli import terminal
+from cellfmu.cli import interrupts, terminal
 from cellfmu.errors import InputError, suggestion
 
 COMMANDS = (
@@ -36,7 +33,7 @@ _FAILED, _MISUSED, _INTERRUPTED, _PIPE_CLOSED = 1, 2, 130, 141
 def main(arguments: Sequence[str] | None = None) -> int:
     terminal.tolerate_any_text()
     try:
-        with _termination_as_interrupt():
+        with interrupts.remembered():
             status = _dispatch(sys.argv[1:] if arguments is None else list(arguments))
             terminal.flush()
         return status
@@ -80,19 +77,6 @@ def _dispatch(arguments: list[str]) -> int:
 def _fail(message: str, status: int) -> int:
     terminal.tell("cellfmu: " + terminal.one_line(message))
     return status
-
-
-@contextmanager
-def _termination_as_interrupt() -> Iterator[None]:
-    """So that `kill` too removes temporary files."""
-    if threading.current_thread() is not threading.main_thread():
-        yield
-        return
-    previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGTERM, previous)
 
 
 class _Parser(argparse.ArgumentParser):

@@ -8,6 +8,8 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from cellfmu.cli.interrupts import raise_if_lost
+
 
 def tolerate_any_text() -> None:
     """A console that lacks a character prints '?' for it."""
@@ -73,6 +75,7 @@ def progress_bar(label: str, done_before: float = 0.0) -> Iterator[Callable[[flo
 
     def show(share: float) -> None:
         nonlocal due, width
+        raise_if_lost()
         if (now := time.monotonic()) < due or share <= done_before:
             return
         due = now + period

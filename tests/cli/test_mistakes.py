@@ -11,6 +11,7 @@ from pathlib import Path
 import pytest
 
 from cellfmu.cli import main
+from cellfmu.studies import profile_run
 
 COMMAND = [sys.executable, "-m", "cellfmu"]
 
@@ -130,6 +131,21 @@ def test_an_interrupt_is_never_lost_in_the_steps_of_a_run(tmp_path, small_fmu, m
         assert main(["run", str(small_fmu), "--profile", "short.csv"]) == 130
     finally:
         sys.setprofile(None)
+
+
+def test_an_interrupt_that_python_drops_in_a_finalizer_still_ends_the_run(
+    tmp_path, small_fmu, monkeypatch, capsys
+):
+    class Interrupted:
+        def __del__(self):
+            signal.raise_signal(signal.SIGTERM)
+
+    monkeypatch.setattr(profile_run, "_is_limited", lambda *_: Interrupted() is None)
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "short.csv").write_text("time_s,power_W\n0,1\n10,1\n")
+    assert main(["run", str(small_fmu), "--profile", "short.csv"]) == 130
+    assert capsys.readouterr().err.endswith("cellfmu: interrupted\n")
+    assert not (tmp_path / "results").exists()
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="signals are not sent this way on Windows")
