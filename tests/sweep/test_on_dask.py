@@ -42,7 +42,12 @@ def assert_same_table(*folders):
 def test_a_killed_worker_and_ctrl_c_lose_no_case(python, until, sweep_here):
     Path("load.csv").write_text("time_s,current_A\n0,0.5\n10000,0\n")
     line = "run one.toml --profile load.csv --random initial_soc=uniform:0.5:0.9 --samples 40"
-    sweep = python(f"-m cellfmu sweep {line} --workers 2", stderr=subprocess.PIPE, start_new_session=True)
+    sweep = python(
+        f"-m cellfmu sweep {line} --workers 2",
+        stderr=subprocess.PIPE,
+        start_new_session=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # a background job ignores it
+    )
     until(lambda: finished() or sweep.poll() is not None)
     family = sweep.children(recursive=True)
     os.killpg(sweep.pid, signal.SIGINT)
