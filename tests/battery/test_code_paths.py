@@ -1,5 +1,7 @@
 """The kernel has quicker routes for the smallest and the largest packs. They must change no result."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from aging_cells import with_everything
@@ -47,3 +49,11 @@ def test_a_state_sent_through_the_outbox_is_the_same_to_the_bit(cell, model, mon
         history(each, lambda battery: battery._instance.state.tobytes()) for each in (direct, sent)
     )
     assert first == second
+
+
+def test_what_follows_the_film_does_nothing_without_one_whatever_is_left_in_scratch():
+    battery = Battery(replace(with_everything("lg_m50"), sei=None), 3, 1)
+    battery._instance._scratch[:] = 1.0
+    battery.step(10.0, current=5.0)
+    assert battery.actual_current == 5.0
+    assert battery.resistance_growth_deposit == battery.lithium_loss_isolation == 0

@@ -222,7 +222,7 @@ def finish(cell: Cell) -> None:
     wear.lost_lithium, wear.life_left = cell.old.lost_at_start, 1.0
     if model.ages:
         for k in range(model.volumes):
-            cell.sites[k].side_current = 0.0
+            cell.sites[k].side_current = cell.sites[k].film_charge = 0.0
         cell.per_fresh_lithium = 1.0 / cell.old.fresh_lithium
         advance_mechanisms(cell)
         fetch_some(cell.upcoming)

@@ -64,7 +64,7 @@ class Site(Record):
     free_concentration: Lanes  # at the step's end, with no net outflow then
     film_resistance: Lanes  # over the fresh area, until `prepare_surfaces` divides it by `surface`
     side_current: Lanes  # by all but intercalation
-    film_charge: Lanes  # that the SEI bound in this step, in the negative electrode
+    film_charge: Lanes  # that the SEI bound in this step
     concentration_guess: Lanes
     inverse_concentration: Lanes
     current: Lanes  # from solid to electrolyte, by all reactions
