@@ -12,11 +12,11 @@ from numba_lanes.layout import fields_of
 
 def read_aged(constants_block: Array, state: Array) -> AgedCells:
     constants = view(memory.Constants, constants_block)
-    batches, size = int(constants.batches), int(constants.batch_size)
-    start = int(constants.batches_offset + view(memory.Header, state).clock.live_copy * batches * size)
+    batches, size = constants.batches, constants.batch_size
+    start = constants.batches_offset + view(memory.Header, state).clock.live_copy * batches * size
     live = state[start : start + batches * size].reshape(batches, -1, WIDTH)
     by_cell = live[:, fields_of(memory.Batch)["cell"].offset // WIDTH :].transpose(0, 2, 1)
-    return read_cells(constants.cell, by_cell.reshape(batches * WIDTH, -1)[: int(constants.cells)])
+    return read_cells(constants.cell, by_cell.reshape(batches * WIDTH, -1)[: constants.cells])
 
 
 def with_aged_start(constants_block: Array, aged: AgedCells) -> Array:

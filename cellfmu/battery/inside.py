@@ -20,10 +20,10 @@ def find_cell(constants_block: Array, state: Array, index: int) -> tuple[StoredC
     index = int(simulated_cell(constants, index))
     batch, lane = divmod(index, WIDTH)
     live = view(memory.Header, state).clock.live_copy
-    start = int(constants.batches_offset + (live * constants.batches + batch) * constants.batch_size)
+    start = constants.batches_offset + (live * constants.batches + batch) * constants.batch_size
     stored = StoredCell(constants.cell, state[start + fields_of(memory.Batch)["cell"].offset :], lane)
     warmth = constants.warmth_offset + (live * constants.batches + batch) * size_of(memory.Warmth)
     temperature = view(memory.Warmth, state, warmth).temperature[lane]
-    factors = state[int(constants.factors_offset) + index :: int(constants.batches) * WIDTH]
+    factors = state[constants.factors_offset + index :: constants.batches * WIDTH]
     size, resistance_factor = factors[:2]
     return stored, float(temperature), float(size), float(resistance_factor)

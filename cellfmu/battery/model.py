@@ -75,7 +75,7 @@ def _lay_out_state(constants: Any) -> int:
     constants.warmth_offset = constants.factors_offset + memory.FACTOR_COLUMNS * batches * WIDTH
     constants.batches_offset = constants.warmth_offset + 2 * batches * size_of(memory.Warmth)
     thermal.profiles_offset = constants.batches_offset + 2 * batches * constants.batch_size
-    return int(thermal.profiles_offset + (2 * batches * size_of(Profile) if thermal.slab_resistance else 0))
+    return thermal.profiles_offset + (2 * batches * size_of(Profile) if thermal.slab_resistance else 0)
 
 
 def _plan_for_caches(constants: Any) -> None:
@@ -107,4 +107,4 @@ def _lay_out_scratch(constants: Any) -> int:
     constants.probe_groups = min(constants.groups, max(2, WIDTH // constants.group_size))
     probe_batches = padded(constants.probe_groups * constants.group_size) // WIDTH
     per_batch = memory.FACTOR_COLUMNS * WIDTH + 2 * (size_of(memory.Warmth) + constants.batch_size)
-    return int(constants.probe_offset + constants.factors_offset + probe_batches * per_batch)
+    return constants.probe_offset + constants.factors_offset + probe_batches * per_batch

@@ -41,11 +41,11 @@ class AgedCells:
 def read_cells(model: Any, states: Array) -> AgedCells:
     """`model` is a view of the `CellModel`, and `states` has each cell's state as a row."""
     found = {name: states[:, positions] for name, positions in _positions(model).items()}
-    active = 1 - found.get("active_material.losses", np.zeros((1, int(model.volumes))))
+    active = 1 - found.get("active_material.losses", np.zeros((1, model.volumes)))
     found[_LITHIUM] = np.zeros(len(states))
     for electrode in (model.negative, model.positive):
-        first, end = int(electrode.layer.first), int(electrode.layer.end)
-        for index in range(int(electrode.material_count)):
+        first, end = electrode.layer.first, electrode.layer.end
+        for index in range(electrode.material_count):
             material = electrode.materials[index]
             starts = material.particle_offset + material.particle_size * np.arange(end - first)
             means = states[:, _position(starts + fields_of(Particle)["mean"].offset)]
@@ -64,13 +64,13 @@ def start_table(aged: AgedCells, model: Any) -> tuple[Positions, Array]:
     for name in given.keys() - known.keys():
         raise InputError(f"the saved state has '{name}', which this cell or release lacks; upgrade cellfmu")
     given = {name: _remeshed(values, known[name].shape, aged, model) for name, values in given.items()}
-    active = 1 - given.get("active_material.losses", np.zeros((len(lithium), int(model.volumes))))
+    active = 1 - given.get("active_material.losses", np.zeros((len(lithium), model.volumes)))
     capacities = [
         each.charge * active[:, int(each.layer.first) : int(each.layer.end)].mean(axis=1)
         for each in (model.negative, model.positive)
     ]
     positions = [_salt_positions(model), *(known[name].ravel() for name in given)]
-    columns = [lithium, *capacities, np.repeat(salt[:, None], int(model.volumes), axis=1)]
+    columns = [lithium, *capacities, np.repeat(salt[:, None], model.volumes, axis=1)]
     columns += [values.reshape(len(lithium), -1) for values in given.values()]
     if model.reduction.state_offset:  # amounts at points of its own, the negative electrode's first
         first = model.reduction.state_offset + fields_of(SaltState)["salt"].offset
@@ -85,7 +85,7 @@ def _layers(model: Any) -> tuple[Any, ...]:
 
 
 def _volumes(model: Any) -> tuple[int, ...]:
-    return tuple(int(layer.end - layer.first) for layer in _layers(model))
+    return tuple(layer.end - layer.first for layer in _layers(model))
 
 
 def _position(offsets: Any) -> Positions:

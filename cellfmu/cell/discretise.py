@@ -127,7 +127,7 @@ def _describe_sphere(model: Any, shells: int, recipe: _Recipe) -> None:
 
 def _describe_electrode(model: Any, tables: tabulate.Tables, cell: Cell, name: str) -> None:
     electrode, record = getattr(cell, name), getattr(model, name)
-    materials, count = electrode.materials, int(record.layer.end - record.layer.first)
+    materials, count = electrode.materials, record.layer.end - record.layer.first
     if len(materials) > MOST_MATERIALS:
         raise InputError(
             f"the {name} electrode blends {len(materials)} materials; the limit is {MOST_MATERIALS}"

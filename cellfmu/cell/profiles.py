@@ -54,7 +54,7 @@ def inside_of(
         "separator": model.separator,
         "positive": model.positive.layer,
     }
-    counts = [int(record.end - record.first) for record in records.values()]
+    counts = [record.end - record.first for record in records.values()]
     layer = np.repeat(list(records), counts)
     width = np.repeat([getattr(cell, name).thickness for name in records], counts) / np.repeat(counts, counts)
     porosity = np.repeat([getattr(cell, name).porosity for name in records], counts)
@@ -171,7 +171,7 @@ def _particles(
     electrode = getattr(model, name)
     active = 1 - stored.mechanism(active_material, "losses", count=len(here))[here]
     surface_share = active * _area_factor(cell, name, stored)
-    materials = [electrode.materials[m] for m in range(int(electrode.material_count))]
+    materials = [electrode.materials[m] for m in range(electrode.material_count)]
     states = [stored.particles(material, count) for material in materials]
 
     first, (current, mean, profile) = materials[0], states[0]

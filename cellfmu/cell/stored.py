@@ -19,7 +19,7 @@ class StoredCell:
 
     def __init__(self, model: Any, doubles: Array, lane: int) -> None:
         self.model = model
-        self._values = doubles[lane : int(model.state_size) : WIDTH]  # a cell's state is all lanes
+        self._values = doubles[lane : model.state_size : WIDTH]  # a cell's state is all lanes
 
     def _field(self, record: type, name: str, start: float, count: int = 1, stride: float = 0) -> Array:
         offsets = start + fields_of(record)[name].offset + stride * np.arange(count)
@@ -29,7 +29,7 @@ class StoredCell:
         return float(self._field(CellState, name, 0)[0])
 
     def volumes(self, name: str) -> Array:
-        return self._field(Volume, name, size_of(CellState), int(self.model.volumes), size_of(Volume))
+        return self._field(Volume, name, size_of(CellState), self.model.volumes, size_of(Volume))
 
     def salt(self) -> Array:
         """At a reduced model's points, per m³ of the fresh pores."""
@@ -37,7 +37,7 @@ class StoredCell:
 
     def particles(self, material: Any, count: int) -> tuple[Array, Array, Array]:
         """The current and mean stoichiometry of each particle, and the rest of its state in rows."""
-        start, terms = int(material.particle_offset) // WIDTH, int(material.particle_size) // WIDTH
+        start, terms = material.particle_offset // WIDTH, material.particle_size // WIDTH
         table = self._values[start : start + count * terms].reshape(count, terms)
         current, mean, profile = (
             fields_of(Particle)[name].offset // WIDTH for name in ("current", "mean", "profile")

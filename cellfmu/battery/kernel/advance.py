@@ -137,11 +137,8 @@ def advance(battery: Battery, span: float) -> None:
     variables, clock, trial = battery.variables, battery.clock, battery.trial
     if _is_jump(battery):
         clock.next_duration = min(clock.next_duration, BASE_STEP)
-    clock.advanced, battery.point.highest_temperature, battery.point.lowest_anode_potential = (
-        0.0,
-        0.0,
-        math.inf,
-    )
+    clock.advanced = 0.0
+    battery.point.highest_temperature, battery.point.lowest_anode_potential = 0.0, math.inf
     connect_network(battery)
     clear_means(variables)
     remaining, charge, limits = span, 0.0, 0

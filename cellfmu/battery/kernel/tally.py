@@ -1,6 +1,6 @@
 """Gather what the pack's outputs and the choice of step need to know about the cells."""
 
-from cellfmu.battery.kernel.memory import Battery, Tally, batch_around, new_warmth, old_batch
+from cellfmu.battery.kernel.memory import Battery, Tally, batch_around, new_warmth
 from cellfmu.cell.physics.kinetics import exchange_current
 from cellfmu.cell.physics.work import Cell
 from numba_lanes import WIDTH, Lanes, kernel, lanes_at, maximum, minimum, select
@@ -40,7 +40,7 @@ def merge_tally(total: Tally, part: Tally, reports: int) -> None:
 
 
 @kernel
-def _step_error(battery: Battery, cell: Cell, index: int) -> Lanes:
+def _step_error(cell: Cell) -> Lanes:
     old, new = batch_around(cell.old), batch_around(cell.new)
     bend = abs(new.drift - old.drift) * (1 / _VOLTAGE_BEND)
     emptying = abs(cell.new.current) * (1 / (_SOC_CHANGE * cell.model.nominal_charge))
@@ -56,14 +56,14 @@ def count_batch(battery: Battery, tally: Tally, cell: Cell, index: int, resistan
     sensitivity = maximum(resistance * batch.share, 1e-30)
     batch.resistance, batch.added_resistance = resistance, wear.added_resistance * cell.inverse_area
     if cell.duration > _SHORT_STEP:
-        old = old_batch(battery, index)
+        old = batch_around(cell.old)
         batch.resistance = old.resistance + (batch.added_resistance - old.added_resistance)
     unseen = (1.0 - battery.connected[index]) * _HUGE  # protection cannot see an open cell
     margin = trial.direction * (state.voltage - trial.voltage_limit) + unseen
     tally.spare_current = minimum(tally.spare_current, (margin - 0.5 * BAND) / sensitivity)
     tally.voltage_min = minimum(tally.voltage_min, state.voltage + unseen)
     tally.voltage_max = maximum(tally.voltage_max, state.voltage - unseen)
-    tally.error = maximum(tally.error, _step_error(battery, cell, index))
+    tally.error = maximum(tally.error, _step_error(cell))
     tally.anode_potential_min = minimum(tally.anode_potential_min, cell.anode_potential + unseen)
     tally.life_left = minimum(tally.life_left, wear.life_left)
 

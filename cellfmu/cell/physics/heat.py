@@ -11,7 +11,7 @@ from numba_lanes import Lanes, as_lanes, kernel
 
 
 @kernel
-def stored_power(reaction: Reaction) -> Lanes:
+def _stored_power(reaction: Reaction) -> Lanes:
     """i_int (U − T dU/dT)"""
     shift = reaction.surface_gain * (reaction.current - reaction.guess)
     return reaction.current * (reaction.enthalpy_potential + reaction.ocp_slope * shift)
@@ -28,5 +28,5 @@ def heat_generation(cell: Cell) -> Lanes:
     for electrode in (cell.model.negative, cell.model.positive):
         for m in range(electrode.material_count):
             for index in range(electrode.layer.end - electrode.layer.first):
-                stored += stored_power(particles_of(cell, electrode.materials[m]).reactions[index])
+                stored += _stored_power(particles_of(cell, electrode.materials[m]).reactions[index])
     return heat_beside(cell, stored)

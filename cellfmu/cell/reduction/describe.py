@@ -36,8 +36,8 @@ def describe_reduction(cell: Cell, model: Any, tables: Tables) -> None:
         for index, material in enumerate(materials):
             material.schedule_column = FIRST_SURFACE + index * MODES
     record.state_offset, record.work_offset = model.state_size, model.work_size
-    model.state_size += size_of(SaltState, POINTS if model.transport == SPME else int(record.lags))
-    model.work_size += size_of(Transport, int(record.schedule_width))
+    model.state_size += size_of(SaltState, POINTS if model.transport == SPME else record.lags)
+    model.work_size += size_of(Transport, record.schedule_width)
 
 
 def _describe_schedule(record: Any, tables: Tables, schedule: Array) -> None:

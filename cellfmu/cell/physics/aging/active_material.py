@@ -75,4 +75,4 @@ def advance(cell: Cell, constants: Constants, old: State, new: State, reports: R
             total += loss
             note_progress(cell, loss - old.losses[k], _LARGEST_LOSS * site.active)
             wear.life_left = minimum(wear.life_left, site.active - 1.001 * _LEAST)
-        reports[report] = total * (1.0 / (layer.end - layer.first))
+        reports[report] = total * layer.share

@@ -66,7 +66,7 @@ def _dissolve(cell: Cell, electrode: Electrode, rate: float) -> tuple[Lanes, Lan
         before = site.active
         lithium += lose_material(cell, electrode, k, rate * cell.duration * cell.aging_factor * site.surface)
         share += before - site.active
-    return lithium, share * (1.0 / (layer.end - layer.first))
+    return lithium, share * layer.share
 
 
 @kernel

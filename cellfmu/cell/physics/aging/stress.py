@@ -28,7 +28,7 @@ def describe(cell: parameters.Cell, model: Any, constants: Any) -> int:
         (model.negative, stress.negative_stress),
         (model.positive, stress.positive_stress),
     ):
-        for table in {electrode.ocp, *electrode.materials.ocp[: int(electrode.material_count)]}:
+        for table in {electrode.ocp, *electrode.materials.ocp[: electrode.material_count]}:
             model.tables[int(table)].values += stress.potential_coefficient * pressure
     constants.voltage_shift = stress.potential_coefficient * (stress.positive_stress - stress.negative_stress)
     return 0

@@ -36,7 +36,7 @@ def _ionic_resistance(cell: Cell, layer: Layer, condition: Condition) -> Lanes:
     total = as_lanes(0.0)
     for j in range(layer.first, layer.end):
         total += maximum(value_at(transport.points[j].concentration, transport.guess), _floor(cell))
-    resistivity, _ = look_up(model.tables[model.electrolyte.resistivity], total * (1.0 / count))
+    resistivity, _ = look_up(model.tables[model.electrolyte.resistivity], total * layer.share)
     return resistivity * condition.ionic_path * (layer.ionic_path * count)
 
 
