@@ -16,7 +16,7 @@ from benchmarks.harness import (
     WITHOUT_SEI,
     Row,
     Settings,
-    cpu_time,
+    cell_step,
     drive_cycle_currents,
     error,
     our_voltages,
@@ -91,15 +91,14 @@ def run(settings: Settings) -> list[Row]:
     circuit = _fitted_circuit(currents[: len(reference)], reference)
     our_error = error(our_voltages(currents, 1.0, "spm", initial_soc=DRIVE_SOC), reference)
 
-    def step_ours(series: int, parallel: int) -> tuple[float, str]:
-        runs = settings.host(series, parallel, "spm").repeat(1, parallel * currents, initial_soc=DRIVE_SOC)
-        return cpu_time(runs) / (len(currents) * series * parallel), our_error
+    def step_ours(pack: tuple[int, int]) -> tuple[float, str]:
+        return cell_step(settings.host(*pack, "spm"), pack, currents), our_error
 
     packs = ((96, 4), (1, 1))[: settings.repeats(2)]
     theirs, *ours = quickest(
         settings.repeats(25),
         partial(_step_thevenin, circuit, currents, reference),
-        *(partial(step_ours, *pack) for pack in packs),
+        *(partial(step_ours, pack) for pack in packs),
     )
     return [
         race(f"`spm`, {series}s{parallel}p, US06 current, per cell and 1 s step", side, theirs)

@@ -155,6 +155,13 @@ class Settings:
         return self._hosts[key]
 
 
+def cell_step(host: Host, pack: tuple[int, int], currents: Array, repeats: int = 1, **values: Any) -> float:
+    """The least CPU seconds of one cell's 1 s step, where `currents` are one cell's."""
+    series, parallel = pack
+    runs = host.repeat(repeats, parallel * currents, initial_soc=DRIVE_SOC, **values)
+    return cpu_time(runs) / (len(currents) * series * parallel)
+
+
 def drive_cycle_currents(cell: Cell) -> Array:
     """One cell's current, in step with a car's power on the US06, which changes every second."""
     speed = np.asarray(builtin_cycle("us06").speed)

@@ -6,11 +6,12 @@
 import sys
 import tempfile
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
-from benchmarks.harness import DRIVE_SOC, Row, Settings, cpu_time, drive_cycle_currents, duration
+from benchmarks.harness import Row, Settings, cell_step, drive_cycle_currents, duration, quickest
 from cellfmu import Battery
 from cellfmu.cell.curves import Array
 from cellfmu.cell.library import load_cell
@@ -51,13 +52,13 @@ def _errors(cell: Cell) -> dict[str, list[str]]:
 
 def _costs(settings: Settings, models: tuple[str, ...], name: str) -> dict[str, float]:
     """Seconds per cell-step. The models take turns, and the least of each counts."""
-    currents = 4 * drive_cycle_currents(load_cell(name))[: 60 if settings.quick else None]
-    least = dict.fromkeys(models, np.inf)
-    for _ in range(settings.repeats(40)):
-        for model in models:
-            runs = settings.host(96, 4, model, name).repeat(1, currents, initial_soc=DRIVE_SOC)
-            least[model] = min(least[model], cpu_time(runs))
-    return {model: seconds / (len(currents) * 96 * 4) for model, seconds in least.items()}
+    currents, pack = drive_cycle_currents(load_cell(name))[: 60 if settings.quick else None], (96, 4)
+
+    def step(model: str) -> tuple[float, str]:
+        return cell_step(settings.host(*pack, model, name), pack, currents), model
+
+    found = quickest(settings.repeats(40), *(partial(step, model) for model in models))
+    return {model: seconds for seconds, model in found}
 
 
 def _against_dfn(settings: Settings, name: str) -> Row:

@@ -17,7 +17,7 @@ from benchmarks.harness import (
     WITHOUT_SEI,
     Row,
     Settings,
-    cpu_time,
+    cell_step,
     drive_cycle_currents,
     error,
     our_voltages,
@@ -60,9 +60,8 @@ def run(settings: Settings) -> list[Row]:
     our_error = error(our_voltages(currents, 1.0, initial_soc=DRIVE_SOC), reference)
 
     def step_ours(cell: str, **values: Any) -> tuple[float, str]:
-        host = settings.host(_SERIES, _PARALLEL, cell=cell)
-        runs = host.repeat(settings.repeats(7), _PARALLEL * currents, initial_soc=DRIVE_SOC, **values)
-        seconds = cpu_time(runs) / (len(currents) * _SERIES * _PARALLEL)
+        pack = (_SERIES, _PARALLEL)
+        seconds = cell_step(settings.host(*pack, cell=cell), pack, currents, settings.repeats(7), **values)
         return seconds, our_error if cell == CELL.name else "not compared"
 
     ours, without_limits, fitted, theirs = quickest(

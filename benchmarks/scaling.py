@@ -1,10 +1,20 @@
 """The cost of a cell in small and large packs, and a large pack on two cores."""
 
 import math
+from functools import partial
 
 import psutil
 
-from benchmarks.harness import CELL, DRIVE_SOC, Row, Settings, cpu_time, drive_cycle_currents, duration
+from benchmarks.harness import (
+    CELL,
+    DRIVE_SOC,
+    Row,
+    Settings,
+    cell_step,
+    drive_cycle_currents,
+    duration,
+    quickest,
+)
 from cellfmu.cell.curves import Array
 
 MOST_SPREAD, TWO_THREADS = 1.5, 1.6
@@ -13,14 +23,17 @@ _SMALL, _LONG, _WIDE = ((25, 4), (96, 4)), ((1104, 4), (12500, 4)), ((96, 46), (
 
 def _by_size(currents: Array, settings: Settings) -> list[Row]:
     """The packs take turns, so that all meet the same machine."""
-    least = {settings.size(*pack): math.inf for pack in (*_SMALL, *_LONG, *_WIDE)}
-    for _ in range(settings.repeats(11)):
-        for series, parallel in least:
-            host, repeats = settings.host(series, parallel), settings.repeats(1 + 2000 // (series * parallel))
-            seconds = cpu_time(host.repeat(repeats, parallel * currents, initial_soc=DRIVE_SOC))
-            least[series, parallel] = min(
-                least[series, parallel], seconds / (series * parallel * len(currents))
-            )
+
+    def step(pack: tuple[int, int]) -> tuple[float, tuple[int, int]]:
+        return cell_step(
+            settings.host(*pack), pack, currents, settings.repeats(1 + 2000 // math.prod(pack))
+        ), pack
+
+    packs = dict.fromkeys(settings.size(*pack) for pack in (*_SMALL, *_LONG, *_WIDE))
+    least = {
+        pack: seconds
+        for seconds, pack in quickest(settings.repeats(11), *(partial(step, each) for each in packs))
+    }
     return [
         _spread({pack: least[pack] for pack in (settings.size(*each) for each in _SMALL + large)})
         for large in (_LONG, _WIDE)
