@@ -24,7 +24,7 @@ from benchmarks.harness import (
     race,
 )
 from cellfmu import Battery
-from cellfmu.cell.curves import Array
+from cellfmu.cell.description.curves import Array
 
 _AMBIENT = 298.15  # K
 _SOCS = np.linspace(0.4, 0.8, 41)

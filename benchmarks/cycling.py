@@ -14,7 +14,7 @@ from pybamm_peer import pybamm
 from benchmarks import peer
 from benchmarks.harness import CELL, NOMINAL, Row, Settings, quickest, race
 from cellfmu import Battery, run_protocol
-from cellfmu.cell.curves import Array
+from cellfmu.cell.description.curves import Array
 
 TARGET = 100
 _STEPS = ("Discharge at 1C until 2.5 V", "Charge at C/2 until 4.2 V", "Hold at 4.2 V until C/20")

@@ -7,7 +7,7 @@ import pybamm_peer
 
 from benchmarks import peer
 from benchmarks.harness import CELL, WITHOUT_SEI, Row, Settings, cpu_time, error, our_voltages, quickest, race
-from cellfmu.cell.curves import Array
+from cellfmu.cell.description.curves import Array
 
 TARGET = 100
 _MINUTE, _CHOSEN_MINUTES = 60.0, 10

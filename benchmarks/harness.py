@@ -15,9 +15,9 @@ from fmpy.fmi2 import FMU2Slave
 
 from cellfmu import Battery
 from cellfmu.battery.design import PackDesign
-from cellfmu.cell.curves import Array
-from cellfmu.cell.library import load_cell
-from cellfmu.cell.parameters import Cell
+from cellfmu.battery.library import load_cell
+from cellfmu.cell.description.curves import Array
+from cellfmu.cell.description.parameters import Cell
 from cellfmu.fmi.build import build_fmu
 from cellfmu.fmi.platforms import host_platform
 from vehicle_models import builtin_cycle

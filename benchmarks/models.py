@@ -13,10 +13,10 @@ import numpy as np
 
 from benchmarks.harness import Row, Settings, cell_step, drive_cycle_currents, duration, quickest
 from cellfmu import Battery
-from cellfmu.cell.curves import Array
-from cellfmu.cell.library import load_cell
-from cellfmu.cell.models import MODELS
-from cellfmu.cell.parameters import Cell
+from cellfmu.battery.library import load_cell
+from cellfmu.cell.description.curves import Array
+from cellfmu.cell.description.parameters import Cell
+from cellfmu.cell.discretisation.models import MODELS
 
 TARGET = 5  # for spm
 _REDUCED = [model for model in MODELS if model != "dfn"]

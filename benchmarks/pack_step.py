@@ -24,7 +24,7 @@ from benchmarks.harness import (
     quickest,
     race,
 )
-from cellfmu.cell.curves import Array
+from cellfmu.cell.description.curves import Array
 
 TARGET = 30_000
 _SERIES, _PARALLEL = 96, 4

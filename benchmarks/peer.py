@@ -7,8 +7,8 @@ import pybamm_peer
 from pybamm_peer import CURRENT, pybamm
 
 from benchmarks.harness import CELL, DRIVE_SOC, WITHOUT_SEI, drive_cycle_currents
-from cellfmu.cell.curves import Array
-from cellfmu.cell.parameters import Cell
+from cellfmu.cell.description.curves import Array
+from cellfmu.cell.description.parameters import Cell
 
 VOLTAGE = "Voltage [V]"
 H = CELL.thermal.heat_transfer_coefficient

@@ -15,7 +15,7 @@ from benchmarks.harness import (
     duration,
     quickest,
 )
-from cellfmu.cell.curves import Array
+from cellfmu.cell.description.curves import Array
 
 MOST_SPREAD, TWO_THREADS = 1.5, 1.6
 _SMALL, _LONG, _WIDE = ((25, 4), (96, 4)), ((1104, 4), (12500, 4)), ((96, 46), (500, 100))

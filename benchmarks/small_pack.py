@@ -9,7 +9,7 @@ import numpy as np
 import pybamm_peer
 
 from benchmarks.harness import CELL, WITHOUT_SEI, Row, Settings, cpu_time, error, our_voltages, quickest, race
-from cellfmu.cell.curves import Array
+from cellfmu.cell.description.curves import Array
 
 TARGET = 5000
 _SERIES, _PARALLEL = 16, 2

@@ -10,7 +10,7 @@ import pandas as pd
 from cellfmu.battery.design import PackDesign
 from cellfmu.battery.model import Model, assemble, dc_resistance
 from cellfmu.cell.builtin.lg_m50 import cell_from
-from cellfmu.cell.curves import Array
+from cellfmu.cell.description.curves import Array
 from cellfmu.studies.fit.checkups import QUICK_CYCLES, AgingTest, age
 from cellfmu.studies.fit.solver import Solution, Unknown, Values, solve
 from cellfmu.studies.report.wording import ZERO_CELSIUS

@@ -8,10 +8,10 @@ from cellfmu.battery.design import PackDesign
 from cellfmu.battery.model import Model, assemble
 from cellfmu.cell.builtin.chen2020 import CELL as PUBLISHED
 from cellfmu.cell.builtin.lg_m50 import BELLS, cell_from
-from cellfmu.cell.curves import Array
-from cellfmu.cell.discretise import Mesh
-from cellfmu.cell.parameters import FARADAY, Cell
-from cellfmu.studies.fit.balance import balanced
+from cellfmu.cell.description.balance import balanced
+from cellfmu.cell.description.curves import Array
+from cellfmu.cell.description.parameters import FARADAY, Cell
+from cellfmu.cell.discretisation.discretise import Mesh
 from cellfmu.studies.fit.logs import Log, Rows, replay, thinned
 from cellfmu.studies.fit.solver import Unknown, Values, solve
 from scripts.limited_fit import Group, solve_within_limits

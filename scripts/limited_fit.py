@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import minimize
 
-from cellfmu.cell.curves import Array
+from cellfmu.cell.description.curves import Array
 from cellfmu.studies.fit.solver import Unknown, Values
 
 _PROBE = 0.05  # of a spread

@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 
 from cellfmu.battery.design import PackDesign
+from cellfmu.battery.library import load_cell
 from cellfmu.battery.model import Model, assemble, dc_resistance
-from cellfmu.cell.curves import Array
-from cellfmu.cell.library import load_cell
-from cellfmu.cell.parameters import Cell
+from cellfmu.cell.description.curves import Array
+from cellfmu.cell.description.parameters import Cell
 from cellfmu.studies.fit.checkups import AgingTest, age
 from cellfmu.studies.fit.logs import Log, log_of, replay, started
 from cellfmu.tables.profiles import read_log

@@ -2,9 +2,9 @@
 
 from dataclasses import replace
 
+from cellfmu.battery.library import load_cell
 from cellfmu.battery.variables import AGING_OUTPUTS
-from cellfmu.cell.additions import MECHANISMS, with_additions
-from cellfmu.cell.library import load_cell
+from cellfmu.cell.description.additions import MECHANISMS, with_additions
 
 DAY = 86400.0
 SHAKING = {"vibration_amplitude": 4e-4, "vibration_frequency": 100.0}

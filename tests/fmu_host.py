@@ -11,8 +11,8 @@ from fmpy import fmi2
 
 from cellfmu.battery.design import PackDesign
 from cellfmu.battery.kernel.memory import Constants
+from cellfmu.battery.library import load_cell
 from cellfmu.battery.model import assemble
-from cellfmu.cell.library import load_cell
 from cellfmu.fmi.build import build_fmu
 from cellfmu.fmi.platforms import host_platform
 from numba_lanes import view

@@ -5,7 +5,7 @@ from dataclasses import replace
 from cellfmu import Battery
 from cellfmu.battery.design import PackDesign
 from cellfmu.battery.layout import CellValues, Cooling, Layout
-from cellfmu.cell.library import load_cell
+from cellfmu.battery.library import load_cell
 
 M50 = load_cell("chen2020")
 ALIKE = {"capacity_spread": 0, "resistance_spread": 0, "aging_spread": 0, "aging_factor": 0}

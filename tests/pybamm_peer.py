@@ -8,10 +8,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cellfmu.cell.blend import at_rest, mean_limits
-from cellfmu.cell.curves import Constant, Held, Table, Weighted
-from cellfmu.cell.expression import Expression
-from cellfmu.cell.parameters import FARADAY, GAS_CONSTANT
+from cellfmu.cell.description.curves import Constant, Held, Table, Weighted
+from cellfmu.cell.description.expression import Expression
+from cellfmu.cell.description.parameters import FARADAY, GAS_CONSTANT
+from cellfmu.cell.discretisation.equilibrium import at_rest, mean_limits
 
 os.environ.setdefault("PYBAMM_DISABLE_TELEMETRY", "true")
 

@@ -7,8 +7,8 @@ import pytest
 from cell_files import bpx_document, saved
 
 import cellfmu
-from cellfmu.cell.expression import Expression
-from cellfmu.cell.library import load_cell
+from cellfmu.battery.library import load_cell
+from cellfmu.cell.description.expression import Expression
 
 peer = pytest.importorskip("pybamm_peer")
 

@@ -3,8 +3,8 @@
 import numpy as np
 
 from cellfmu.battery.kernel import memory
-from cellfmu.cell.aged import AgedCells, read_cells, start_table
-from cellfmu.cell.curves import Array
+from cellfmu.cell.description.curves import Array
+from cellfmu.cell.state.aged import AgedCells, read_cells, start_table
 from cellfmu.errors import InputError
 from numba_lanes import WIDTH, view
 from numba_lanes.layout import fields_of

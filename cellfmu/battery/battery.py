@@ -7,6 +7,7 @@ from typing import Any, Self
 from cellfmu.battery.design import PackDesign, split_parameters
 from cellfmu.battery.inside import read_inside
 from cellfmu.battery.instance import Instance
+from cellfmu.battery.library import load_cell
 from cellfmu.battery.model import Model, assemble
 from cellfmu.battery.variables import (
     CELL_VARIABLES,
@@ -16,9 +17,8 @@ from cellfmu.battery.variables import (
     PORTS_NEEDED,
     Variable,
 )
-from cellfmu.cell.library import load_cell
-from cellfmu.cell.parameters import Cell
-from cellfmu.cell.profiles import Inside
+from cellfmu.cell.description.parameters import Cell
+from cellfmu.cell.state.profiles import Inside
 from cellfmu.errors import InputError, suggestion
 
 _PARAMETERS = [variable.name for variable in PARAMETERS]

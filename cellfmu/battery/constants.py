@@ -7,7 +7,7 @@ import numpy as np
 from cellfmu.battery.design import PackDesign
 from cellfmu.battery.geometry import describe_duct, exposure_and_links, simulated_grid
 from cellfmu.battery.kernel.memory import Constants, Given
-from cellfmu.cell.curves import Array
+from cellfmu.cell.description.curves import Array
 from numba_lanes import WIDTH, dtype_of, size_of, view
 
 _OPEN = 1e9  # Ω

@@ -13,9 +13,9 @@ from cellfmu.battery.variables import (
     VARIABLES,
     Variable,
 )
-from cellfmu.cell.aged import AgedCells
-from cellfmu.cell.models import check_model
-from cellfmu.cell.parameters import Cell
+from cellfmu.cell.description.parameters import Cell
+from cellfmu.cell.discretisation.models import check_model
+from cellfmu.cell.state.aged import AgedCells
 from cellfmu.errors import InputError, suggestion
 
 MOST_CELLS = 100_000  # that are simulated

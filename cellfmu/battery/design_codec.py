@@ -14,7 +14,7 @@ import numpy as np
 
 from cellfmu.battery.design import PackDesign
 from cellfmu.battery.variables import PARAMETERS
-from cellfmu.cell import curves, expression
+from cellfmu.cell.description import curves, expression
 from cellfmu.errors import InputError
 
 

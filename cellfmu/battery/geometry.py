@@ -9,7 +9,7 @@ import numpy as np
 
 from cellfmu.battery.design import PackDesign
 from cellfmu.battery.layout import FLUIDS
-from cellfmu.cell.curves import Array
+from cellfmu.cell.description.curves import Array
 
 # All assumed
 _GAP_COEFFICIENT = 100.0  # W/(m² K) between neighbours

@@ -2,10 +2,10 @@
 
 from cellfmu.battery.kernel import memory
 from cellfmu.battery.kernel.cell_values import simulated_cell
-from cellfmu.cell.curves import Array
-from cellfmu.cell.parameters import Cell
-from cellfmu.cell.profiles import Inside, inside_of
-from cellfmu.cell.stored import StoredCell
+from cellfmu.cell.description.curves import Array
+from cellfmu.cell.description.parameters import Cell
+from cellfmu.cell.state.profiles import Inside, inside_of
+from cellfmu.cell.state.stored import StoredCell
 from numba_lanes import WIDTH, size_of, view
 from numba_lanes.layout import fields_of
 

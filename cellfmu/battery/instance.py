@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cellfmu.battery.variables import DEFERRED_OUTPUTS, INPUTS, PORT_VARIABLES, VARIABLES
-from cellfmu.cell.curves import Array
+from cellfmu.cell.description.curves import Array
 from cellfmu.native.library import host_library
 
 _SLOTS = {variable.name: slot for slot, variable in enumerate(VARIABLES + PORT_VARIABLES)}

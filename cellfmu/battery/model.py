@@ -9,9 +9,9 @@ from cellfmu.battery.constants import pack_constants, padded
 from cellfmu.battery.design import PackDesign
 from cellfmu.battery.instance import Instance, Sizes
 from cellfmu.battery.kernel import memory
-from cellfmu.cell.curves import Array
-from cellfmu.cell.discretise import Mesh, discretise
-from cellfmu.cell.parameters import Cell
+from cellfmu.cell.description.curves import Array
+from cellfmu.cell.description.parameters import Cell
+from cellfmu.cell.discretisation.discretise import Mesh, discretise
 from cellfmu.cell.physics.state import CellState
 from cellfmu.cell.physics.work import Stencil
 from numba_lanes import WIDTH, size_of, view

@@ -9,11 +9,11 @@ from typing import Any
 from cellfmu.battery.design import PackDesign
 from cellfmu.battery.faults import read_cell_table, with_faults
 from cellfmu.battery.layout import Cooling, Layout, from_table
+from cellfmu.battery.library import load_cell
 from cellfmu.battery.variables import INPUTS, PARAMETERS
-from cellfmu.cell.additions import PARTS, with_additions
-from cellfmu.cell.library import load_cell
-from cellfmu.cell.parameters import Cell
-from cellfmu.cell.quantities import field_types
+from cellfmu.cell.description.additions import PARTS, with_additions
+from cellfmu.cell.description.parameters import Cell
+from cellfmu.cell.description.quantities import field_types
 from cellfmu.documents import check_format, located, read_toml, shown
 from cellfmu.errors import InputError, suggestion
 

@@ -22,8 +22,8 @@ from cellfmu.battery.battery import Battery
 from cellfmu.battery.design import PackDesign
 from cellfmu.battery.design_codec import decode_design, encode_design
 from cellfmu.battery.model import assemble
-from cellfmu.cell.aged import AgedCells
-from cellfmu.cell.curves import Array
+from cellfmu.cell.description.curves import Array
+from cellfmu.cell.state.aged import AgedCells
 from cellfmu.documents import check_format, located
 from cellfmu.errors import InputError
 from cellfmu.files import atomic_path

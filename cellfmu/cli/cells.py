@@ -14,10 +14,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(options: argparse.Namespace) -> None:
-    from cellfmu.cell.bpx_export import write_bpx
-    from cellfmu.cell.builtin import BUILTIN_CELLS
-    from cellfmu.cell.datasheet import describe
-    from cellfmu.cell.library import load_cell
+    from cellfmu.battery.library import load_cell
+    from cellfmu.cell.bpx.export import write_bpx
+    from cellfmu.cell.builtin import BUILTIN_CELLS, builtin_of
+    from cellfmu.cell.listing import describe
 
     if options.name is None:
         if options.export:
@@ -37,5 +37,6 @@ def execute(options: argparse.Namespace) -> None:
     if source.exists() and options.export.exists() and source.samefile(options.export):
         raise InputError(f"--export would replace the cell's own file {source}; choose another name")
     terminal.tell_notes(cell.notes)
-    write_bpx(cell, options.export)
+    builtin = builtin_of(cell)
+    write_bpx(cell, options.export, builtin.references if builtin else ())
     terminal.print_written(options.export)

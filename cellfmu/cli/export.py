@@ -42,7 +42,7 @@ def execute(options: argparse.Namespace) -> None:
 
 def _export_state_space(options: argparse.Namespace) -> None:
     from cellfmu.battery.pack_file import load_design
-    from cellfmu.cell.reduction.state_space import export_state_space
+    from cellfmu.cell.discretisation.reduction.state_space import export_state_space
     from cellfmu.studies.destinations import check_file
 
     if options.pack is not None and options.pack.suffix.lower() == ".fmu":

@@ -8,7 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from cellfmu.cell.models import MODELS
+from cellfmu.cell.discretisation.models import MODELS
 from cellfmu.cli import terminal
 from cellfmu.errors import InputError, suggestion
 

@@ -17,8 +17,8 @@ from cellfmu.errors import InputError
 if TYPE_CHECKING:
     from cellfmu.battery.battery import Battery
     from cellfmu.battery.design import PackDesign
-    from cellfmu.cell.curves import Array
-    from cellfmu.cell.parameters import Cell
+    from cellfmu.cell.description.curves import Array
+    from cellfmu.cell.description.parameters import Cell
 
 SUMMARY = "compute a cell's impedance spectrum"
 
@@ -143,7 +143,7 @@ def _resting(design: PackDesign, state: dict[str, float]) -> Battery:
 
 
 def _notes(cell: Cell, soh: float) -> list[str]:
-    from cellfmu.cell.mechanisms import DoubleLayer
+    from cellfmu.cell.description.mechanisms import DoubleLayer
 
     notes = []
     if cell.double_layer is None:

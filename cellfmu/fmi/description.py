@@ -7,7 +7,7 @@ from xml.sax.saxutils import quoteattr
 
 from cellfmu.battery.design import PackDesign
 from cellfmu.battery.variables import Variable
-from cellfmu.cell.models import MODELS
+from cellfmu.cell.discretisation.models import MODELS
 from cellfmu.fmi.interface import TYPE_NAMES, cell_variable_blocks, model_identifier, pack_variables, topology
 from cellfmu.fmi.units import DISPLAY_UNITS, PREFERRED_DISPLAY, base_exponents
 

@@ -82,7 +82,7 @@ BATTERY_KERNEL = Kernel(
         _ROOT / "numba_lanes",
         _ROOT / "pack",
         _ROOT / "cellfmu/cell/physics",
-        _ROOT / "cellfmu/cell/parameters.py",
+        _ROOT / "cellfmu/cell/description/parameters.py",
         _ROOT / "cellfmu/battery/kernel",
         _ROOT / "cellfmu/battery/variables.py",
     ),

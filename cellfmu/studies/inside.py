@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from cellfmu.battery.battery import Battery
-from cellfmu.cell.profiles import Inside
+from cellfmu.cell.state.profiles import Inside
 from cellfmu.files import atomic_paths
 from cellfmu.studies.report import page, plots
 from cellfmu.studies.report.files import write_page, write_table

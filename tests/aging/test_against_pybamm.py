@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from aging_cells import with_only
 
-from cellfmu.cell.parameters import FARADAY, GAS_CONSTANT
+from cellfmu.cell.description.parameters import FARADAY, GAS_CONSTANT
 from cellfmu.studies.reproduce.cycler import Cycler
 
 peer = pytest.importorskip("pybamm_peer")

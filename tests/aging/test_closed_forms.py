@@ -8,10 +8,10 @@ import pytest
 from aging_cells import DAY, SHAKING, lithium_left, with_only
 from scipy.optimize import brentq
 
+from cellfmu.battery.library import load_cell
 from cellfmu.battery.model import dc_resistance
-from cellfmu.cell.curves import Constant
-from cellfmu.cell.library import load_cell
-from cellfmu.cell.parameters import FARADAY, GAS_CONSTANT
+from cellfmu.cell.description.curves import Constant
+from cellfmu.cell.description.parameters import FARADAY, GAS_CONSTANT
 from cellfmu.studies.reproduce.cycler import Cycler
 
 FAST_FILM = {"solvent_diffusivity": 3e-22, "rate_constant": 1e-19}

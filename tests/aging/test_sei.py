@@ -6,8 +6,8 @@ import pytest
 from aging_cells import DAY, with_only
 from scipy.optimize import brentq
 
-from cellfmu.cell.library import load_cell
-from cellfmu.cell.parameters import FARADAY, GAS_CONSTANT
+from cellfmu.battery.library import load_cell
+from cellfmu.cell.description.parameters import FARADAY, GAS_CONSTANT
 from cellfmu.studies.reproduce.cycler import Cycler, with_sei
 
 

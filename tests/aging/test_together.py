@@ -20,10 +20,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from cellfmu import Battery, Status, load_design
+from cellfmu.battery.library import load_cell
 from cellfmu.battery.variables import OUTPUTS
-from cellfmu.cell.additions import MECHANISMS
-from cellfmu.cell.library import load_cell
-from cellfmu.cell.parameters import FARADAY
+from cellfmu.cell.description.additions import MECHANISMS
+from cellfmu.cell.description.parameters import FARADAY
 from cellfmu.studies.reproduce.cycler import Cycler
 
 CELLS = ("chen2020", "zhao2018", "liu2014", "kamal2018")

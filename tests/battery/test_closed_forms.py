@@ -7,12 +7,12 @@ from scipy.optimize import brentq
 
 from cellfmu import Battery
 from cellfmu.battery.design import PackDesign
+from cellfmu.battery.library import load_cell
 from cellfmu.battery.model import assemble
-from cellfmu.cell.curves import Constant
-from cellfmu.cell.discretise import Mesh
-from cellfmu.cell.expression import Expression
-from cellfmu.cell.library import load_cell
-from cellfmu.cell.parameters import FARADAY, GAS_CONSTANT
+from cellfmu.cell.description.curves import Constant
+from cellfmu.cell.description.expression import Expression
+from cellfmu.cell.description.parameters import FARADAY, GAS_CONSTANT
+from cellfmu.cell.discretisation.discretise import Mesh
 
 CHEN = replace(load_cell("chen2020"), sei=None)
 

@@ -10,7 +10,7 @@ from packs import ALIKE, M50
 from cellfmu import Battery
 from cellfmu.battery import model as assembly
 from cellfmu.battery.kernel.memory import Constants
-from cellfmu.cell.models import MODELS
+from cellfmu.cell.discretisation.models import MODELS
 from numba_lanes import view
 
 # Gathered, plain, long, against each limit, and at rest: seconds and C-rate

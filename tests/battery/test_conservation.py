@@ -6,10 +6,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from cellfmu import Battery
-from cellfmu.cell.curves import Constant
-from cellfmu.cell.expression import Expression
-from cellfmu.cell.library import load_cell
-from cellfmu.cell.parameters import FARADAY, GAS_CONSTANT
+from cellfmu.battery.library import load_cell
+from cellfmu.cell.description.curves import Constant
+from cellfmu.cell.description.expression import Expression
+from cellfmu.cell.description.parameters import FARADAY, GAS_CONSTANT
 
 CHEN = load_cell("chen2020")
 VARYING = replace(

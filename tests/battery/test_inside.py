@@ -4,8 +4,8 @@ import pytest
 from aging_cells import with_only
 
 from cellfmu import Battery
-from cellfmu.cell.library import load_cell
-from cellfmu.cell.parameters import FARADAY, GAS_CONSTANT
+from cellfmu.battery.library import load_cell
+from cellfmu.cell.description.parameters import FARADAY, GAS_CONSTANT
 from cellfmu.cli import main
 
 

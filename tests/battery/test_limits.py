@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from cellfmu import Battery, Status
+from cellfmu.battery.library import load_cell
 from cellfmu.battery.variables import OUTPUTS
-from cellfmu.cell.library import load_cell
 
 
 def abuse(cell):

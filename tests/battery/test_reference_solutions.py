@@ -6,7 +6,7 @@ import pytest
 from fmu_host import UnpackedFmu
 
 from cellfmu.battery.design import PackDesign
-from cellfmu.cell.library import load_cell
+from cellfmu.battery.library import load_cell
 
 CASES = ("m50_1C", "m50_us06", "nmc_2C_thermal", "nmc_us06_cold_thermal", "lfp_1C", "lfp_us06")
 

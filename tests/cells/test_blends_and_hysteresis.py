@@ -8,11 +8,11 @@ import pytest
 from cell_files import bpx_document, rich_document, saved
 
 from cellfmu import Battery
-from cellfmu.cell.blend import window_capacity_ah
-from cellfmu.cell.curves import Constant
-from cellfmu.cell.library import load_cell
-from cellfmu.cell.mechanisms import DoubleLayer, Plating
-from cellfmu.cell.parameters import Hysteresis, Material
+from cellfmu.battery.library import load_cell
+from cellfmu.cell.description.curves import Constant
+from cellfmu.cell.description.mechanisms import DoubleLayer, Plating
+from cellfmu.cell.description.parameters import Hysteresis, Material
+from cellfmu.cell.discretisation.equilibrium import window_capacity_ah
 
 pytestmark = pytest.mark.filterwarnings("ignore::DeprecationWarning", "ignore::UserWarning")
 

@@ -8,9 +8,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from cellfmu import Battery
-from cellfmu.cell.blend import open_circuit_voltage
-from cellfmu.cell.datasheet import describe
-from cellfmu.cell.library import load_cell
+from cellfmu.battery.library import load_cell
+from cellfmu.cell.discretisation.equilibrium import open_circuit_voltage
+from cellfmu.cell.listing import describe
 from cellfmu.errors import InputError
 
 NEGATIVE, POSITIVE = "Parameterisation/Negative electrode/", "Parameterisation/Positive electrode/"

@@ -6,8 +6,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from cellfmu.cell.curves import Held, Table
-from cellfmu.cell.expression import Expression
+from cellfmu.cell.description.curves import Held, Table
+from cellfmu.cell.description.expression import Expression
 from cellfmu.errors import InputError
 
 X = np.array([0.1, 0.5, 2.0])

@@ -5,14 +5,14 @@ import numpy as np
 import pytest
 from cell_files import SHARED_FILES, bpx_document, rich_document, saved
 
-from cellfmu.cell.additions import MECHANISMS, required_fields, with_additions
-from cellfmu.cell.bpx_checks import checked
-from cellfmu.cell.bpx_export import write_bpx
+from cellfmu.battery.library import load_cell
+from cellfmu.cell.bpx.checks import checked
+from cellfmu.cell.bpx.export import write_bpx
 from cellfmu.cell.builtin import BUILTIN_CELLS
-from cellfmu.cell.curves import Held
-from cellfmu.cell.datasheet import describe, named_values
-from cellfmu.cell.expression import Expression
-from cellfmu.cell.library import load_cell
+from cellfmu.cell.description.additions import MECHANISMS, required_fields, with_additions
+from cellfmu.cell.description.curves import Held
+from cellfmu.cell.description.expression import Expression
+from cellfmu.cell.listing import describe, named_values
 from cellfmu.errors import InputError
 
 # The bpx package's use of pyparsing, and its remarks on stoichiometry limits

@@ -5,11 +5,11 @@ from pathlib import Path
 import pytest
 from cell_files import bpx_document, saved
 
+from cellfmu.battery.library import load_cell
 from cellfmu.battery.pack_file import load_design
 from cellfmu.battery.variables import PARAMETERS
-from cellfmu.cell.additions import PARTS
-from cellfmu.cell.library import load_cell
-from cellfmu.cell.quantities import field_types
+from cellfmu.cell.description.additions import PARTS
+from cellfmu.cell.description.quantities import field_types
 from cellfmu.errors import InputError
 
 ROOT = Path(__file__).parents[2]

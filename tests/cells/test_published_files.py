@@ -7,7 +7,7 @@ from fmpy import simulate_fmu
 
 from cellfmu import Battery
 from cellfmu.battery.design import PackDesign
-from cellfmu.cell.library import load_cell
+from cellfmu.battery.library import load_cell
 from cellfmu.cli import main
 from cellfmu.fmi.platforms import host_platform
 

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from cell_files import bpx_document, saved
 
-from cellfmu.cell.bpx_export import write_bpx
-from cellfmu.cell.library import load_cell
+from cellfmu.battery.library import load_cell
+from cellfmu.cell.bpx.export import write_bpx
 
 peer = pytest.importorskip("pybamm_peer")
 pybamm = peer.pybamm

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from cellfmu import Battery
-from cellfmu.cell.library import load_cell
+from cellfmu.battery.library import load_cell
 from cellfmu.studies.fit.adjustable import adjusted
 
 PULSES = [(600, 5), (300, 0), (30, 10), (120, -2.5), (900, 7.5), (900, 0), (1500, 2.5), (300, 0)]

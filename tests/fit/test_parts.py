@@ -4,9 +4,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from cellfmu.battery.design import PackDesign
+from cellfmu.battery.library import load_cell
 from cellfmu.battery.model import assemble
-from cellfmu.cell.blend import open_circuit_voltage, window_capacity_ah
-from cellfmu.cell.library import load_cell
+from cellfmu.cell.discretisation.equilibrium import open_circuit_voltage, window_capacity_ah
 from cellfmu.studies.fit.adjustable import adjusted
 from cellfmu.studies.fit.checkups import QUICK_CYCLES, AgingTest, Duty, age
 from cellfmu.studies.fit.logs import log_of, thinned

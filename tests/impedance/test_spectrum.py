@@ -11,11 +11,11 @@ from hypothesis import strategies as st
 
 from cellfmu import Battery, InputError
 from cellfmu.battery.design import PackDesign
+from cellfmu.battery.library import load_cell
 from cellfmu.battery.model import assemble
-from cellfmu.cell.additions import with_additions
-from cellfmu.cell.blend import open_circuit_voltage, window_capacity_ah
-from cellfmu.cell.discretise import Mesh
-from cellfmu.cell.library import load_cell
+from cellfmu.cell.description.additions import with_additions
+from cellfmu.cell.discretisation.discretise import Mesh
+from cellfmu.cell.discretisation.equilibrium import open_circuit_voltage, window_capacity_ah
 from cellfmu.studies.impedance.spectrum import impedance
 
 CELL = with_additions(load_cell("chen2020"), {"double_layer": True, "contact": {"resistance": 4e-4}})

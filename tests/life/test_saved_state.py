@@ -13,13 +13,13 @@ from fmpy.fmi1 import FMICallException
 from fmpy.fmi2 import FMU2Slave
 
 from cellfmu import Battery, InputError, load_state, run_protocol, save_state
+from cellfmu.battery.library import load_cell
 from cellfmu.battery.model import assemble
 from cellfmu.battery.state_file import opened, write_members
 from cellfmu.battery.variables import AGING_OUTPUTS
-from cellfmu.cell.additions import with_additions
 from cellfmu.cell.builtin import BUILTIN_CELLS
-from cellfmu.cell.library import load_cell
-from cellfmu.cell.models import MODELS
+from cellfmu.cell.description.additions import with_additions
+from cellfmu.cell.discretisation.models import MODELS
 from cellfmu.cli import main
 from cellfmu.fmi.platforms import host_platform
 

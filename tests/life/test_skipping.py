@@ -5,8 +5,8 @@ import pytest
 
 from cellfmu import Battery, run_protocol, simulate_life
 from cellfmu.battery.design import PackDesign
-from cellfmu.cell.additions import with_additions
-from cellfmu.cell.library import load_cell
+from cellfmu.battery.library import load_cell
+from cellfmu.cell.description.additions import with_additions
 from cellfmu.studies.life.outcome import losses_by_mechanism
 
 DAILY = "Discharge at C/2 until 40 %; Park until 20:00; Charge at 1.2C until 95 %; Park until 07:00"

@@ -7,12 +7,12 @@ import pytest
 from fmu_host import UnpackedFmu
 
 from cellfmu import Battery, InputError, load_design
-from cellfmu.cell.curves import Constant
-from cellfmu.cell.expression import Expression
-from cellfmu.cell.library import load_cell
-from cellfmu.cell.mechanisms import Fracture
-from cellfmu.cell.models import MODELS
-from cellfmu.cell.parameters import FARADAY, GAS_CONSTANT
+from cellfmu.battery.library import load_cell
+from cellfmu.cell.description.curves import Constant
+from cellfmu.cell.description.expression import Expression
+from cellfmu.cell.description.mechanisms import Fracture
+from cellfmu.cell.description.parameters import FARADAY, GAS_CONSTANT
+from cellfmu.cell.discretisation.models import MODELS
 from cellfmu.cli import main
 from cellfmu.fmi.description import summary
 

@@ -8,9 +8,9 @@ from aging_cells import with_only
 
 from cellfmu import Battery
 from cellfmu.battery.design import PackDesign
-from cellfmu.cell.expression import Expression
-from cellfmu.cell.models import MODELS
-from cellfmu.cell.parameters import Hysteresis
+from cellfmu.cell.description.expression import Expression
+from cellfmu.cell.description.parameters import Hysteresis
+from cellfmu.cell.discretisation.models import MODELS
 
 PLAIN = with_only("lg_m50", mixing=True)
 BLEND = replace(

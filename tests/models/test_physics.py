@@ -12,13 +12,13 @@ from hypothesis import strategies as st
 
 from cellfmu import Battery
 from cellfmu.battery.design import PackDesign
+from cellfmu.battery.library import load_cell
 from cellfmu.battery.model import assemble
 from cellfmu.battery.variables import OUTPUTS
-from cellfmu.cell.curves import Constant
-from cellfmu.cell.expression import Expression
-from cellfmu.cell.library import load_cell
-from cellfmu.cell.models import MODELS
-from cellfmu.cell.parameters import Hysteresis
+from cellfmu.cell.description.curves import Constant
+from cellfmu.cell.description.expression import Expression
+from cellfmu.cell.description.parameters import Hysteresis
+from cellfmu.cell.discretisation.models import MODELS
 
 pytestmark = pytest.mark.parametrize("model", MODELS)
 

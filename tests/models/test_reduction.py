@@ -6,13 +6,13 @@ import numpy as np
 import pytest
 from scipy.linalg import solve_banded
 
-from cellfmu.cell.library import load_cell
-from cellfmu.cell.parameters import FARADAY
-from cellfmu.cell.reduction.electrolyte import grouped_residues, salt_modes
-from cellfmu.cell.reduction.operating_point import Lineariser
-from cellfmu.cell.reduction.particle import pade_modes, surface_offset
-from cellfmu.cell.reduction.pod import potential_shapes
-from cellfmu.cell.reduction.realisation import (
+from cellfmu.battery.library import load_cell
+from cellfmu.cell.description.parameters import FARADAY
+from cellfmu.cell.discretisation.reduction.electrolyte import grouped_residues, salt_modes
+from cellfmu.cell.discretisation.reduction.operating_point import Lineariser
+from cellfmu.cell.discretisation.reduction.particle import pade_modes, surface_offset
+from cellfmu.cell.discretisation.reduction.pod import potential_shapes
+from cellfmu.cell.discretisation.reduction.realisation import (
     FREQUENCIES,
     LONGEST,
     ho_kalman,
@@ -20,7 +20,7 @@ from cellfmu.cell.reduction.realisation import (
     lag_gains,
     lag_rates,
 )
-from cellfmu.cell.reduction.schedule import horizon, poles, realised_schedule
+from cellfmu.cell.discretisation.reduction.schedule import horizon, poles, realised_schedule
 
 LIU = load_cell("liu2014")
 POINT = Lineariser(LIU).at(0.5, 298.15)

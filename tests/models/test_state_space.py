@@ -7,8 +7,8 @@ from scipy.io import loadmat
 from scipy.signal import dlsim
 
 from cellfmu import Battery
-from cellfmu.cell.library import load_cell
-from cellfmu.cell.reduction.state_space import state_space
+from cellfmu.battery.library import load_cell
+from cellfmu.cell.discretisation.reduction.state_space import state_space
 from cellfmu.cli import main
 
 HALF, ROOM = 10, 4  # on the axes of SOC and temperature

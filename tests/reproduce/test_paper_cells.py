@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from cellfmu.cell.blend import open_circuit_voltage, window_capacity_ah
-from cellfmu.cell.library import load_cell
+from cellfmu.battery.library import load_cell
+from cellfmu.cell.discretisation.equilibrium import open_circuit_voltage, window_capacity_ah
 from cellfmu.studies.reproduce.cycler import Cycler
 
 

@@ -5,9 +5,9 @@ import pytest
 from aging_cells import DAY, lithium_left, with_only
 
 from cellfmu import Battery
-from cellfmu.cell.curves import Constant
-from cellfmu.cell.library import load_cell
-from cellfmu.cell.parameters import FARADAY
+from cellfmu.battery.library import load_cell
+from cellfmu.cell.description.curves import Constant
+from cellfmu.cell.description.parameters import FARADAY
 
 
 def at(celsius):

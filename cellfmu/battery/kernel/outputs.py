@@ -3,7 +3,7 @@
 from cellfmu.battery.kernel.heat import record_temperatures
 from cellfmu.battery.kernel.memory import Battery
 from cellfmu.battery.variables import AGING_OUTPUTS, SLOTS, Status
-from cellfmu.cell.parameters import FARADAY, GAS_CONSTANT
+from cellfmu.cell.description.parameters import FARADAY, GAS_CONSTANT
 from numba_lanes import asinh, clamp, floats_at, kernel, lane_max, lane_min, lane_sum, sqrt
 
 END_OF_LIFE = int(Status.END_OF_LIFE)

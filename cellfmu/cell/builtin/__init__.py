@@ -6,7 +6,7 @@ from cellfmu.cell.builtin.lg_m50 import LG_M50, LG_M50_HEAT
 from cellfmu.cell.builtin.liu2014 import LIU2014
 from cellfmu.cell.builtin.provenance import BuiltinCell
 from cellfmu.cell.builtin.zhao2018 import ZHAO2018
-from cellfmu.cell.parameters import Cell
+from cellfmu.cell.description.parameters import Cell
 
 BUILTIN_CELLS: dict[str, BuiltinCell] = {
     "lg_m50": LG_M50,

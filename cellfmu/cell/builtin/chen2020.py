@@ -2,10 +2,10 @@
 
 from cellfmu.cell.builtin.conversions import normalised_rate
 from cellfmu.cell.builtin.provenance import BuiltinCell, Origin
-from cellfmu.cell.curves import Constant, Held
-from cellfmu.cell.expression import Expression
-from cellfmu.cell.mechanisms import Calendar, Sei, Vibration
-from cellfmu.cell.parameters import Cell, Electrode, Electrolyte, Layer, Thermal
+from cellfmu.cell.description.curves import Constant, Held
+from cellfmu.cell.description.expression import Expression
+from cellfmu.cell.description.mechanisms import Calendar, Sei, Vibration
+from cellfmu.cell.description.parameters import Cell, Electrode, Electrolyte, Layer, Thermal
 
 _SALT = 1000.0  # mol/m³
 _MOST_SALT = 4000.0  # the polynomials are held above this

@@ -2,14 +2,14 @@
 
 from dataclasses import replace
 
-from cellfmu.cell.builtin.conversions import bruggeman, stack_of
+from cellfmu.cell.builtin.conversions import bruggeman
 from cellfmu.cell.builtin.papers import KAMAL, LIU
 from cellfmu.cell.builtin.provenance import BuiltinCell, Origin
-from cellfmu.cell.curves import Constant, Held
-from cellfmu.cell.expression import Expression
-from cellfmu.cell.mechanisms import Calendar, Fracture, Sei, Vibration
-from cellfmu.cell.mixture import Substance
-from cellfmu.cell.parameters import Cell, Electrode, Electrolyte, Layer
+from cellfmu.cell.builtin.stack import Substance, stack_of
+from cellfmu.cell.description.curves import Constant, Held
+from cellfmu.cell.description.expression import Expression
+from cellfmu.cell.description.mechanisms import Calendar, Fracture, Sei, Vibration
+from cellfmu.cell.description.parameters import Cell, Electrode, Electrolyte, Layer
 
 _AREA = 0.1035
 _MOST_SALT = 4000.0  # mol/m³

@@ -9,10 +9,10 @@ from typing import Any
 from cellfmu.cell.builtin.chen2020 import CELL as PUBLISHED
 from cellfmu.cell.builtin.chen2020 import CHEN2020
 from cellfmu.cell.builtin.provenance import BuiltinCell, Origin
-from cellfmu.cell.curves import Constant, Held
-from cellfmu.cell.expression import Expression
-from cellfmu.cell.mechanisms import Calendar, Contact, Cracking, Mixing
-from cellfmu.cell.parameters import Cell, Electrode
+from cellfmu.cell.description.curves import Constant, Held
+from cellfmu.cell.description.expression import Expression
+from cellfmu.cell.description.mechanisms import Calendar, Contact, Cracking, Mixing
+from cellfmu.cell.description.parameters import Cell, Electrode
 
 Numbers = Mapping[str, float]
 

@@ -2,14 +2,14 @@
 
 from dataclasses import replace
 
-from cellfmu.cell.builtin.conversions import bruggeman, normalised_rate, stack_of
+from cellfmu.cell.builtin.conversions import bruggeman, normalised_rate
 from cellfmu.cell.builtin.papers import LIU
 from cellfmu.cell.builtin.provenance import BuiltinCell, Origin
-from cellfmu.cell.curves import Constant, Held
-from cellfmu.cell.expression import Expression
-from cellfmu.cell.mechanisms import Calendar, Sei
-from cellfmu.cell.mixture import Substance
-from cellfmu.cell.parameters import Cell, Electrode, Electrolyte, Layer
+from cellfmu.cell.builtin.stack import Substance, stack_of
+from cellfmu.cell.description.curves import Constant, Held
+from cellfmu.cell.description.expression import Expression
+from cellfmu.cell.description.mechanisms import Calendar, Sei
+from cellfmu.cell.description.parameters import Cell, Electrode, Electrolyte, Layer
 
 _SALT = 2000.0  # mol/m³
 _AREA = 2.4e-3

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from typing import Literal
 
-from cellfmu.cell.parameters import Cell
+from cellfmu.cell.description.parameters import Cell
 
 
 @dataclass(frozen=True)

@@ -3,10 +3,10 @@
 from cellfmu.cell.builtin.conversions import bruggeman, normalised_rate
 from cellfmu.cell.builtin.papers import KAMAL, LIU, ZHAO
 from cellfmu.cell.builtin.provenance import BuiltinCell, Origin
-from cellfmu.cell.curves import Constant
-from cellfmu.cell.expression import Expression
-from cellfmu.cell.mechanisms import Calendar, Contact, Deposit, ElectrolyteLoss, Isolation, Sei
-from cellfmu.cell.parameters import FARADAY, Cell, Electrode, Electrolyte, Layer, Thermal
+from cellfmu.cell.description.curves import Constant
+from cellfmu.cell.description.expression import Expression
+from cellfmu.cell.description.mechanisms import Calendar, Contact, Deposit, ElectrolyteLoss, Isolation, Sei
+from cellfmu.cell.description.parameters import FARADAY, Cell, Electrode, Electrolyte, Layer, Thermal
 
 ACCELERATED_DIFFUSIVITY = 6.8e-23  # m²/s; with it the film shows the paper's trends within 600 cycles
 

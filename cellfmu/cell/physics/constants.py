@@ -1,4 +1,4 @@
-"""What all cells of a pack have in common. `cellfmu.cell.discretise` fills these records.
+"""What all cells of a pack have in common. `cellfmu.cell.discretisation.discretise` fills these records.
 
 Currents and resistances are per m² of plate, and refer to one finite volume unless they say otherwise.
 Activation temperatures are activation energies over the gas constant.

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from cellfmu.cell import parameters
-from cellfmu.cell.parameters import GAS_CONSTANT
+from cellfmu.cell.description import parameters
+from cellfmu.cell.description.parameters import GAS_CONSTANT
 from cellfmu.cell.physics.work import Cell, arrhenius
 from numba_lanes import Record, kernel
 

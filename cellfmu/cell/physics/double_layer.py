@@ -5,7 +5,7 @@ The capacitance is that of the fresh surface, so the charge it holds is C ψ how
 
 from typing import Annotated, Any
 
-from cellfmu.cell import parameters
+from cellfmu.cell.description import parameters
 from cellfmu.cell.physics.state import particle_of
 from cellfmu.cell.physics.work import Cell, step_mean
 from numba_lanes import (

@@ -5,7 +5,7 @@
 Anions have no source, so salt and charge are conserved whatever fluxes the solver finds.
 """
 
-from cellfmu.cell.parameters import FARADAY
+from cellfmu.cell.description.parameters import FARADAY
 from cellfmu.cell.physics.constants import Layer
 from cellfmu.cell.physics.work import Balance, Cell, arrhenius, medium_of, step_mean
 from numba_lanes import Lanes, as_lanes, clamp, kernel, look_up, maximum

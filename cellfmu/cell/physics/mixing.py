@@ -6,7 +6,7 @@ work is lost. The gradients store no energy, so a cell at rest makes none.
 
 from typing import Any
 
-from cellfmu.cell import parameters
+from cellfmu.cell.description import parameters
 from cellfmu.cell.physics.constants import Electrode
 from cellfmu.cell.physics.heat import heat_beside
 from cellfmu.cell.physics.window import Inventory

@@ -8,7 +8,7 @@ Nothing is written to the old state, so a step can be tried and thrown away. `fe
 is no physics: it hides the wait for the next batch's memory.
 """
 
-from cellfmu.cell.parameters import FARADAY, GAS_CONSTANT
+from cellfmu.cell.description.parameters import FARADAY, GAS_CONSTANT
 from cellfmu.cell.physics.aging import (
     advance_mechanisms,
     impose_mechanisms,

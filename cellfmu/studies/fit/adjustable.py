@@ -8,16 +8,16 @@ from typing import Any
 
 import numpy as np
 
-from cellfmu.cell.additions import MECHANISMS
-from cellfmu.cell.blend import open_circuit_voltage
-from cellfmu.cell.curves import Constant, Curve, Held, Table, Weighted
-from cellfmu.cell.datasheet import named_values
-from cellfmu.cell.expression import LONGEST, Expression
-from cellfmu.cell.mechanisms import Contact
-from cellfmu.cell.parameters import Cell
-from cellfmu.cell.quantities import quantity
+from cellfmu.cell.description.additions import MECHANISMS
+from cellfmu.cell.description.balance import balanced
+from cellfmu.cell.description.curves import Constant, Curve, Held, Table, Weighted
+from cellfmu.cell.description.expression import LONGEST, Expression
+from cellfmu.cell.description.mechanisms import Contact
+from cellfmu.cell.description.parameters import Cell
+from cellfmu.cell.description.quantities import quantity
+from cellfmu.cell.discretisation.equilibrium import open_circuit_voltage
+from cellfmu.cell.listing import named_values
 from cellfmu.errors import InputError, suggestion
-from cellfmu.studies.fit.balance import balanced
 from cellfmu.studies.fit.solver import Unknown, Values
 
 LITHIUM = "lithium"  # no field of the cell: a factor on the lithium in its particles

@@ -8,7 +8,7 @@ import numpy as np
 from cellfmu.battery.instance import Instance
 from cellfmu.battery.model import Model
 from cellfmu.battery.variables import Status
-from cellfmu.cell.curves import Array
+from cellfmu.cell.description.curves import Array
 from cellfmu.studies.fit.logs import started
 from cellfmu.studies.report.wording import ZERO_CELSIUS
 from cellfmu.tables.checkups import Checkups

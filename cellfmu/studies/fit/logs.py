@@ -11,7 +11,7 @@ from scipy.optimize import brentq
 from cellfmu.battery.instance import Instance
 from cellfmu.battery.model import Model
 from cellfmu.battery.variables import SLOTS
-from cellfmu.cell.curves import Array
+from cellfmu.cell.description.curves import Array
 from cellfmu.tables.profiles import Profile
 
 Rows = NDArray[np.bool_]

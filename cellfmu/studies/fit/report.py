@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from cellfmu.cell.bpx_export import write_bpx
-from cellfmu.cell.curves import Array
-from cellfmu.cell.datasheet import named_values
+from cellfmu.cell.bpx.export import write_bpx
+from cellfmu.cell.description.curves import Array
+from cellfmu.cell.listing import named_values
 from cellfmu.files import atomic_paths
 from cellfmu.studies.fit.adjustable import is_factor
 from cellfmu.studies.fit.solver import Estimate

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import least_squares
 
-from cellfmu.cell.curves import Array
+from cellfmu.cell.description.curves import Array
 
 Values = Mapping[str, float]
 

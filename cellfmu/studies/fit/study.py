@@ -7,10 +7,10 @@ import numpy as np
 
 from cellfmu.battery.design import PackDesign
 from cellfmu.battery.model import Model, assemble, dc_resistance
-from cellfmu.cell.blend import open_circuit_voltage
-from cellfmu.cell.bpx_checks import checked
-from cellfmu.cell.curves import Array
-from cellfmu.cell.parameters import Cell
+from cellfmu.cell.bpx.checks import checked
+from cellfmu.cell.description.curves import Array
+from cellfmu.cell.description.parameters import Cell
+from cellfmu.cell.discretisation.equilibrium import open_circuit_voltage
 from cellfmu.errors import InputError
 from cellfmu.studies.fit.adjustable import LITHIUM, adjusted, unknowns_of, with_contact
 from cellfmu.studies.fit.checkups import QUICK_CYCLES, AgingTest, age

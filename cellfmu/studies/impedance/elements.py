@@ -6,14 +6,14 @@ import numpy as np
 
 from cellfmu.battery.battery import Battery
 from cellfmu.battery.inside import find_cell
-from cellfmu.cell.curves import Array, Curve, read_uniform
-from cellfmu.cell.mechanisms import DoubleLayer
-from cellfmu.cell.parameters import FARADAY, GAS_CONSTANT, Cell, Material
+from cellfmu.cell.description.curves import Array, Curve, read_uniform
+from cellfmu.cell.description.mechanisms import DoubleLayer
+from cellfmu.cell.description.parameters import FARADAY, GAS_CONSTANT, Cell, Material
+from cellfmu.cell.discretisation.tabulate import ocp_values, positive_values
 from cellfmu.cell.physics.aging import deposit, dissolution
 from cellfmu.cell.physics.constants import EDGE
-from cellfmu.cell.profiles import Inside, outer_resistance
-from cellfmu.cell.stored import StoredCell
-from cellfmu.cell.tabulate import ocp_values, positive_values
+from cellfmu.cell.state.profiles import Inside, outer_resistance
+from cellfmu.cell.state.stored import StoredCell
 from cellfmu.errors import InputError
 
 _RESTING_RATE = 0.01  # C; cells in parallel go on exchanging a little current

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.ticker import EngFormatter
 
-from cellfmu.cell.curves import Array
+from cellfmu.cell.description.curves import Array
 from cellfmu.files import atomic_paths
 from cellfmu.studies.impedance.spectrum import Complex
 from cellfmu.studies.report import page, plots

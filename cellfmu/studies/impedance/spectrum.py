@@ -17,8 +17,8 @@ from numpy.typing import NDArray
 from scipy.linalg import solve_banded
 
 from cellfmu.battery.battery import Battery
-from cellfmu.cell.curves import Array
-from cellfmu.cell.parameters import FARADAY
+from cellfmu.cell.description.curves import Array
+from cellfmu.cell.description.parameters import FARADAY
 from cellfmu.studies.impedance.elements import Elements, Slab, Surfaces, elements_of
 
 Complex = NDArray[np.complex128]

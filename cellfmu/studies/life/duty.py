@@ -9,7 +9,7 @@ import numpy as np
 
 from cellfmu.battery.design import PackDesign
 from cellfmu.battery.variables import Variable
-from cellfmu.cell.blend import open_circuit_voltage
+from cellfmu.cell.discretisation.equilibrium import open_circuit_voltage
 from cellfmu.documents import check_format, located, read_toml, shown
 from cellfmu.errors import InputError, suggestion
 from cellfmu.studies.life.climate import Climate, read_climate

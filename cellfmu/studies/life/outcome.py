@@ -7,7 +7,7 @@ import pandas as pd
 
 from cellfmu.battery.design import PackDesign
 from cellfmu.battery.state_file import aged_design, pack_members
-from cellfmu.cell.curves import Array
+from cellfmu.cell.description.curves import Array
 from cellfmu.studies.life.blocks import has_leaks
 from cellfmu.studies.life.run import LifeRun
 from cellfmu.studies.life.steps import YEAR, read_steps

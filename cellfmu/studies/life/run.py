@@ -8,7 +8,7 @@ from typing import NamedTuple
 from cellfmu.battery.battery import Battery
 from cellfmu.battery.design import PackDesign
 from cellfmu.battery.variables import Status
-from cellfmu.cell.curves import Array
+from cellfmu.cell.description.curves import Array
 from cellfmu.studies.life.blocks import Blocks
 from cellfmu.studies.life.checkup import check_up
 from cellfmu.studies.life.skipping import advance

@@ -11,7 +11,7 @@ from dataclasses import replace
 import numpy as np
 
 from cellfmu.battery.variables import AGING_OUTPUTS
-from cellfmu.cell.curves import Array
+from cellfmu.cell.description.curves import Array
 from cellfmu.studies.life.blocks import Blocks
 from cellfmu.studies.life.steps import YEAR
 from cellfmu.studies.life.study import Progress

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from cellfmu.battery.battery import Battery
-from cellfmu.cell.curves import Array
-from cellfmu.cell.parameters import Cell
+from cellfmu.cell.description.curves import Array
+from cellfmu.cell.description.parameters import Cell
 from cellfmu.studies.life.protocol import run_protocol
 from cellfmu.studies.report.wording import ZERO_CELSIUS
 

@@ -8,8 +8,8 @@ import numpy as np
 from cellfmu.cell.builtin.kamal2018 import CELL
 from cellfmu.cell.builtin.papers import KAMAL
 from cellfmu.cell.builtin.zhao2018 import CELL as POUCH
-from cellfmu.cell.curves import Array
-from cellfmu.cell.parameters import Cell
+from cellfmu.cell.description.curves import Array
+from cellfmu.cell.description.parameters import Cell
 from cellfmu.studies.reproduce.cycler import Cycler, film_profile
 from cellfmu.studies.reproduce.findings import Chart, Finding, Paper, near, rises
 

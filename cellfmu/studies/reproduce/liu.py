@@ -7,8 +7,8 @@ import numpy as np
 
 from cellfmu.cell.builtin.liu2014 import CELL
 from cellfmu.cell.builtin.papers import LIU
-from cellfmu.cell.curves import Array
-from cellfmu.cell.parameters import Cell
+from cellfmu.cell.description.curves import Array
+from cellfmu.cell.description.parameters import Cell
 from cellfmu.studies.report.wording import ZERO_CELSIUS
 from cellfmu.studies.reproduce.cycler import Cycler, Sweep, film_profile, with_sei
 from cellfmu.studies.reproduce.findings import POSITION, Chart, Finding, Paper, near, rises

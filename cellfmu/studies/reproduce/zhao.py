@@ -8,9 +8,9 @@ import numpy as np
 from cellfmu.battery.battery import Battery
 from cellfmu.cell.builtin.papers import ZHAO
 from cellfmu.cell.builtin.zhao2018 import ACCELERATED_DIFFUSIVITY, CELL
-from cellfmu.cell.curves import Array
-from cellfmu.cell.mechanisms import ElectrolyteLoss
-from cellfmu.cell.parameters import FARADAY, Cell
+from cellfmu.cell.description.curves import Array
+from cellfmu.cell.description.mechanisms import ElectrolyteLoss
+from cellfmu.cell.description.parameters import FARADAY, Cell
 from cellfmu.studies.reproduce.cycler import Cycler, Sweep, film_profile, with_sei
 from cellfmu.studies.reproduce.findings import POSITION, Chart, Finding, Paper, near, rises
 

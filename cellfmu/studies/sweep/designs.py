@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from cellfmu.battery.design import PackDesign
+from cellfmu.battery.library import load_cell
 from cellfmu.battery.pack_file import EXAMPLE_CELL, EXAMPLE_PARALLEL, EXAMPLE_SERIES, design_of
-from cellfmu.cell.library import load_cell
-from cellfmu.cell.parameters import Cell
+from cellfmu.cell.description.parameters import Cell
 from cellfmu.documents import read_toml
 from cellfmu.errors import InputError
 

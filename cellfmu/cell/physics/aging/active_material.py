@@ -5,7 +5,7 @@ Lost material takes its lithium along; the concentration in the particles that a
 
 from typing import Annotated, Any
 
-from cellfmu.cell import parameters
+from cellfmu.cell.description import parameters
 from cellfmu.cell.physics.aging.report import Report
 from cellfmu.cell.physics.constants import Electrode
 from cellfmu.cell.physics.state import particle_of

@@ -6,7 +6,7 @@ constant and diffusivity for the same film, so at rest they replace the cycling 
 
 from typing import Any
 
-from cellfmu.cell import parameters
+from cellfmu.cell.description import parameters
 from cellfmu.cell.physics.aging.report import Report
 from cellfmu.cell.physics.work import Cell
 from numba_lanes import Lanes, Record, Row, kernel, select, size_of

@@ -11,8 +11,8 @@ share is s/(1 + 2 s). The new film adds to the SEI's resistance. The forms are e
 
 from typing import Any
 
-from cellfmu.cell import parameters
-from cellfmu.cell.parameters import FARADAY, GAS_CONSTANT
+from cellfmu.cell.description import parameters
+from cellfmu.cell.description.parameters import FARADAY, GAS_CONSTANT
 from cellfmu.cell.physics.aging.report import Report
 from cellfmu.cell.physics.aging.sei import SOLVENT_POTENTIAL
 from cellfmu.cell.physics.state import particle_of

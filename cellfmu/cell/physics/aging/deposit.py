@@ -5,8 +5,8 @@ dδ_DL/dt = −R_s V_DL a i_sei/2F   at the separator        R = δ_DL/κ_DL
 
 from typing import Any
 
-from cellfmu.cell import parameters
-from cellfmu.cell.parameters import FARADAY
+from cellfmu.cell.description import parameters
+from cellfmu.cell.description.parameters import FARADAY
 from cellfmu.cell.physics.aging.report import Report
 from cellfmu.cell.physics.work import Cell
 from numba_lanes import Lanes, Record, Row, kernel, size_of

@@ -7,7 +7,7 @@
 
 from typing import Any
 
-from cellfmu.cell import parameters
+from cellfmu.cell.description import parameters
 from cellfmu.cell.physics.aging.active_material import lose_material
 from cellfmu.cell.physics.aging.report import Report
 from cellfmu.cell.physics.constants import Electrode

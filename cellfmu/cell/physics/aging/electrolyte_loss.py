@@ -5,8 +5,8 @@ dε_e/dt = ν V_e ⟨a i_sei⟩/F        over the negative electrode
 
 from typing import Any
 
-from cellfmu.cell import parameters
-from cellfmu.cell.parameters import FARADAY
+from cellfmu.cell.description import parameters
+from cellfmu.cell.description.parameters import FARADAY
 from cellfmu.cell.physics.aging.report import Report
 from cellfmu.cell.physics.work import Cell, note_progress
 from numba_lanes import Lanes, Record, Row, as_lanes, exp, kernel, log, minimum, select, size_of

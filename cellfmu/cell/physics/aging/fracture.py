@@ -7,7 +7,7 @@ No material is lost, so neither is lithium.
 
 from typing import Any
 
-from cellfmu.cell import parameters
+from cellfmu.cell.description import parameters
 from cellfmu.cell.physics.aging.report import Report
 from cellfmu.cell.physics.work import Cell
 from numba_lanes import Lanes, Record, Row, kernel, maximum, size_of

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from cellfmu.cell import parameters
-from cellfmu.cell.parameters import FARADAY
+from cellfmu.cell.description import parameters
+from cellfmu.cell.description.parameters import FARADAY
 from cellfmu.cell.physics.aging.active_material import lose_material
 from cellfmu.cell.physics.aging.report import Report
 from cellfmu.cell.physics.work import Cell

@@ -8,8 +8,8 @@ metal adds to the SEI's thickness in the film's resistance.
 
 from typing import Annotated, Any
 
-from cellfmu.cell import parameters
-from cellfmu.cell.parameters import FARADAY
+from cellfmu.cell.description import parameters
+from cellfmu.cell.description.parameters import FARADAY
 from cellfmu.cell.physics.aging.report import Report
 from cellfmu.cell.physics.work import Cell, note_progress, step_mean, surface_share
 from numba_lanes import (

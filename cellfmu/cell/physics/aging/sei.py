@@ -9,8 +9,8 @@ The solvent at the graphite is c_i = c_out + (δ/D) i_sei/F with the film in its
 
 from typing import Annotated, Any
 
-from cellfmu.cell import parameters
-from cellfmu.cell.parameters import FARADAY, GAS_CONSTANT
+from cellfmu.cell.description import parameters
+from cellfmu.cell.description.parameters import FARADAY, GAS_CONSTANT
 from cellfmu.cell.physics.aging.report import Report
 from cellfmu.cell.physics.aging.solvent import FILM_CELLS, FilmStep, Node, take_solvent, transient_supply
 from cellfmu.cell.physics.work import Cell, arrhenius, note_progress, particles_of, step_mean, surface_share

@@ -5,7 +5,7 @@ The thesis has no model of the stress itself, so the shift is constant and is ad
 
 from typing import Any
 
-from cellfmu.cell import parameters
+from cellfmu.cell.description import parameters
 from cellfmu.cell.physics.aging.report import Report
 from cellfmu.cell.physics.work import Cell
 from numba_lanes import Lanes, Record, Row, kernel

@@ -5,7 +5,7 @@ Kamal 2018 eq. 39 holds no time, so it is read as a rate:  dR/dt = R_fresh k_v Ã
 
 from typing import Any
 
-from cellfmu.cell import parameters
+from cellfmu.cell.description import parameters
 from cellfmu.cell.physics.aging.report import Report
 from cellfmu.cell.physics.work import Cell, note_progress
 from numba_lanes import Lanes, Record, Row, kernel, size_of

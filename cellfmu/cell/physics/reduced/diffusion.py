@@ -3,7 +3,7 @@
 ε ∂c/∂t = ∂(B D(c) ∂c/∂x)/∂x ± (1 − t₊) i/(F L)
 """
 
-from cellfmu.cell.parameters import FARADAY
+from cellfmu.cell.description.parameters import FARADAY
 from cellfmu.cell.physics.constants import ELECTRODE_POINTS, POINTS
 from cellfmu.cell.physics.electrolyte import diffusion_slowness
 from cellfmu.cell.physics.reduced.records import salt_of, transport_of

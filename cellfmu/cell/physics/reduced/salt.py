@@ -4,7 +4,7 @@ A reaction that cannot move away would take a point's salt below zero. So under 
 rises steeply against the current that takes it.
 """
 
-from cellfmu.cell.parameters import FARADAY
+from cellfmu.cell.description.parameters import FARADAY
 from cellfmu.cell.physics.constants import ELECTRODE_POINTS, POINTS, Layer
 from cellfmu.cell.physics.electrolyte import conduction_slowness
 from cellfmu.cell.physics.reduced.records import salt_of, transport_of, value_at

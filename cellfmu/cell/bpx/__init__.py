@@ -1,0 +1,1 @@
+"""Reading and writing Battery Parameter eXchange (BPX) files."""

@@ -1,0 +1,215 @@
+"""The unit and the physical range of each value of a cell, and how one is read from a document."""
+
+import dataclasses
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from cellfmu.cell.description import mechanisms
+from cellfmu.cell.description.curves import Constant, Curve, Table
+from cellfmu.cell.description.expression import Expression
+from cellfmu.cell.description.parameters import (
+    Cell,
+    Electrode,
+    Electrolyte,
+    Hysteresis,
+    Layer,
+    Material,
+    Thermal,
+)
+from cellfmu.documents import located, shown
+from cellfmu.errors import InputError
+
+MOST_POINTS = 100_000
+OPTIONAL_CURVE = Curve | None
+
+
+@dataclass(frozen=True)
+class Quantity:
+    unit: str
+    low: float
+    high: float
+
+    @property
+    def allowed(self) -> str:
+        unit = {"": "", "K": " K (kelvin, not °C)"}.get(self.unit, f" {self.unit}")
+        if self.high == math.inf:
+            return "that is finite" if self.low == -math.inf else f"of {self.low:g}{unit} or more"
+        return f"from {self.low:g} to {self.high:g}{unit}"
+
+    def checked(self, key: str, value: object) -> float:
+        is_number = isinstance(value, int | float) and not isinstance(value, bool)
+        if is_number and abs(value) < 1e300 and self.low <= value <= self.high:  # type: ignore[arg-type, operator]
+            return float(value)  # type: ignore[arg-type]
+        quotes = ", without quotes" if isinstance(value, str) else ""
+        raise InputError(f"{key} = {shown(value)} is not allowed; give a number {self.allowed}{quotes}")
+
+
+ANY_NUMBER = Quantity("", -math.inf, math.inf)
+FRACTION = Quantity("", 0.0, 1.0)
+TEMPERATURE = Quantity("K", 200.0, 400.0)
+_ACTIVATION_ENERGY = Quantity("J/mol", -1e5, 5e5)
+_FACTOR = Quantity("", 1e-12, 1e12)
+_VOLTAGE = Quantity("V", 0.5, 6.0)
+
+# Wide enough for any real cell, and narrow enough to catch a value in µm, mol/L or per cent.
+_QUANTITIES: dict[type, dict[str, Quantity]] = {
+    Cell: {
+        "electrode_area": Quantity("m²", 1e-8, 1e4),
+        "nominal_capacity_ah": Quantity("Ah", 1e-7, 1e5),
+        "minimum_voltage": _VOLTAGE,
+        "maximum_voltage": _VOLTAGE,
+        "reference_temperature": TEMPERATURE,
+        "initial_soc": FRACTION,
+        "initial_temperature": TEMPERATURE,
+        "ambient_temperature": TEMPERATURE,
+    },
+    Layer: {
+        "thickness": Quantity("m", 1e-7, 5e-3),
+        "porosity": Quantity("", 1e-3, 1.0),
+        "transport_efficiency": Quantity("", 1e-5, 1.0),
+    },
+    Electrode: {"conductivity": Quantity("S/m", 1e-6, 1e16)},
+    Material: {
+        "particle_radius": Quantity("m", 1e-9, 1e-3),
+        "surface_area_density": Quantity("1/m", 1e2, 3e9),
+        "maximum_concentration": Quantity("mol/m³", 1e3, 1e6),
+        "minimum_stoichiometry": FRACTION,
+        "maximum_stoichiometry": FRACTION,
+        "ocp": Quantity("V", -1.0, 7.0),
+        "entropic_coefficient": Quantity("V/K", -0.02, 0.02),
+        "diffusivity": Quantity("m²/s", 1e-24, 1e-6),
+        "rate_constant": Quantity("mol/(m² s)", 1e-12, 1e2),
+        "rate_factor": _FACTOR,
+    },
+    Hysteresis: {
+        "half_gap": Quantity("V", -0.5, 1.0),
+        "decay_constant": Quantity("", 0.0, 1e6),
+        "initial_state": Quantity("", -1.0, 1.0),
+    },
+    Electrolyte: {
+        "initial_concentration": Quantity("mol/m³", 10.0, 2e4),
+        "transference_number": FRACTION,
+        "conductivity": Quantity("S/m", 1e-6, 1e3),
+        "diffusivity": Quantity("m²/s", 1e-15, 1e-6),
+        "conductivity_factor": _FACTOR,
+        "diffusivity_factor": _FACTOR,
+    },
+    Thermal: {
+        "heat_capacity": Quantity("J/K", 1e-6, 1e9),
+        "surface_area": Quantity("m²", 1e-8, 1e4),
+        "heat_transfer_coefficient": Quantity("W/(m² K)", 0.0, 1e6),
+        "emissivity": FRACTION,
+        "conductivity": Quantity("W/(m K)", 1e-3, 1e4),
+        "thickness": Quantity("m", 1e-5, 1.0),
+    },
+    mechanisms.Sei: {
+        "rate_constant": Quantity("m/s", 1e-30, 1.0),
+        "transfer_coefficient": Quantity("", 0.0, 2.0),
+        "potential": Quantity("V", 0.0, 2.0),
+        "solvent_concentration": Quantity("mol/m³", 0.0, 1e5),
+        "solvent_diffusivity": Quantity("m²/s", 1e-30, 1e-8),
+        "initial_thickness": Quantity("m", 1e-12, 1e-5),
+        "molar_volume": Quantity("m³/mol", 1e-7, 1e-2),
+        "conductivity": Quantity("S/m", 1e-10, 1e6),
+    },
+    mechanisms.Contact: {"resistance": Quantity("Ω m²", 0.0, 1.0)},
+    mechanisms.DoubleLayer: dict.fromkeys(
+        ("negative_capacitance", "positive_capacitance"), Quantity("F/m²", 0.0, 1e3)
+    ),
+    mechanisms.Calendar: {
+        "rate_constant": Quantity("m/s", 1e-30, 1.0),
+        "solvent_diffusivity": Quantity("m²/s", 1e-30, 1e-8),
+    },
+    mechanisms.ElectrolyteLoss: {
+        "molar_volume": Quantity("m³/mol", 0.0, 1e-2),
+        "molecules_per_electron": Quantity("", 0.0, 10.0),
+        "bruggeman_exponent": Quantity("", 0.0, 5.0),
+    },
+    mechanisms.Deposit: {
+        "molar_volume": Quantity("m³/mol", 0.0, 1.0),
+        "conductivity": Quantity("S/m", 1e-10, 1e6),
+    },
+    mechanisms.Isolation: {"coefficient": Quantity("", 0.0, 1e4)},
+    mechanisms.Plating: {
+        "rate_constant": Quantity("m/s", 0.0, 1e-4),
+        "transfer_coefficient": Quantity("", 0.05, 0.95),
+        "molar_volume": Quantity("m³/mol", 0.0, 1e-2),
+    },
+    mechanisms.Dissolution: {
+        **dict.fromkeys(("negative_rate", "positive_rate"), Quantity("mol/(m² s)", 0.0, 1e-3)),
+        "molar_volume": Quantity("m³/mol", 1e-7, 1e-2),
+        "diffusivity_exponent": Quantity("", 0.01, 10.0),
+    },
+    mechanisms.Fracture: dict.fromkeys(
+        ("negative_fracture", "positive_fracture", "negative_isolation", "positive_isolation"),
+        Quantity("per cycle", 0.0, 0.1),
+    ),
+    mechanisms.Cracking: {
+        **dict.fromkeys(("graphite_share", "silicon_share"), Quantity("", 0.0, 0.1)),
+        **dict.fromkeys(("silicon_stoichiometry", "silicon_loss"), Quantity("", 1e-3, 1.0)),
+        "transfer_coefficient": Quantity("", 0.0, 2.0),
+        "full_cell_excess": Quantity("", 0.0, 1e3),
+    },
+    mechanisms.Stress: {
+        **dict.fromkeys(("negative_stress", "positive_stress"), Quantity("Pa", -2e10, 2e10)),
+        "potential_coefficient": Quantity("V/Pa", -1e-10, 1e-10),
+    },
+    mechanisms.Vibration: {"damage_coefficient": Quantity("s/m", 0.0, 1.0)},
+}
+
+
+def quantity(owner: type, name: str) -> Quantity:
+    """Of the field `name` of a dataclass. A field that is not listed above may be any finite number."""
+    if name.endswith("activation_energy"):
+        return _ACTIVATION_ENERGY
+    listed = (_QUANTITIES[base][name] for base in owner.__mro__ if name in _QUANTITIES.get(base, {}))
+    return next(listed, ANY_NUMBER)
+
+
+def field_types(owner: type) -> dict[str, Any]:
+    return {field.name: field.type for field in dataclasses.fields(owner)}
+
+
+def read_value(owner: type, name: str, key: str, value: object) -> Any:
+    """The field `name` of `owner` from what a document holds under `key`."""
+    kind = field_types(owner)[name]
+    if kind in (Curve, OPTIONAL_CURVE):
+        return _read_curve(key, value, quantity(owner, name), extrapolate=name in EXTRAPOLATED)
+    if kind is bool:
+        if value not in (True, False):
+            raise InputError(f"{key} = {shown(value)} is not allowed; give true or false")
+        return bool(value)
+    return quantity(owner, name).checked(key, value)
+
+
+# A potential must keep its slope beyond its table; a transport property must not be led through zero.
+EXTRAPOLATED = frozenset({"ocp", "entropic_coefficient"})
+
+
+def _read_curve(key: str, value: object, allowed: Quantity, *, extrapolate: bool) -> Curve:
+    if not isinstance(value, str | dict | list):
+        return Constant(allowed.checked(key, value))
+    with located(key):
+        return Expression(value) if isinstance(value, str) else _read_table(value, extrapolate)
+
+
+def _read_table(table: dict[str, Any] | list[Any], extrapolate: bool) -> Table:
+    if (
+        not isinstance(table, dict)
+        or set(table) != {"x", "y"}
+        or any(type(c) is not list for c in table.values())
+    ):
+        raise InputError('a table must be {"x": [...], "y": [...]} and no more')
+    if len(table["x"]) != len(table["y"]):
+        raise InputError(f"x has {len(table['x'])} values and y has {len(table['y'])}; give as many of each")
+    if not 2 <= len(table["x"]) <= MOST_POINTS:
+        raise InputError(f"the table has {len(table['x']):,} points; give from 2 to {MOST_POINTS:,}")
+    columns = ([ANY_NUMBER.checked(f"{axis}[{i}]", v) for i, v in enumerate(table[axis])] for axis in "xy")
+    x, y = zip(*sorted(set(zip(*columns, strict=True))), strict=True)
+    if len(x) == 1 or not np.all(np.diff(x)):
+        repeated = x[0] if len(x) == 1 else x[int(np.argmin(np.diff(x)))]
+        raise InputError(f"x = {repeated:g} is in the table twice; keep one")
+    return Table(x, y, extrapolate)

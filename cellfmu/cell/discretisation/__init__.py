@@ -1,0 +1,1 @@
+"""Turning a cell's description into the kernel's constants."""
