@@ -25,9 +25,20 @@ from numba_lanes.primitives import (
     sqrt,
     write_through,
 )
-from numba_lanes.tables import TABLE_INTERVALS, Table, interpolate, locate, look_up
+from numba_lanes.tables import (
+    MAP_COLUMNS,
+    MAP_ROWS,
+    TABLE_INTERVALS,
+    Table,
+    interpolate,
+    locate,
+    look_up,
+    look_up_map,
+)
 
 __all__ = [
+    "MAP_COLUMNS",
+    "MAP_ROWS",
     "POINTER",
     "TABLE_INTERVALS",
     "WIDTH",
@@ -55,6 +66,7 @@ __all__ = [
     "locate",
     "log",
     "look_up",
+    "look_up_map",
     "maximum",
     "minimum",
     "record_at",

@@ -1,4 +1,4 @@
-"""Functions of one variable as uniform tables."""
+"""Functions of one variable as uniform tables, and of two as maps laid out in a table."""
 
 from typing import Annotated, NamedTuple
 
@@ -7,6 +7,7 @@ from numba_lanes.layout import Lanes, Record, Row
 from numba_lanes.primitives import ROUNDER, gather_pairs, kernel
 
 TABLE_INTERVALS = 4096
+MAP_ROWS, MAP_COLUMNS = 16, 256
 
 
 class Table(Record):
@@ -40,3 +41,15 @@ def interpolate(table: Table, place: Place) -> tuple[Lanes, Lanes]:
 @kernel
 def look_up(table: Table, x: Lanes) -> tuple[Lanes, Lanes]:
     return interpolate(table, locate(table, x))
+
+
+@kernel
+def look_up_map(table: Table, x: Lanes, row: Lanes) -> tuple[Lanes, Lanes]:
+    """The value and its slope in `x`, between two rows. The end intervals are extended, the end rows held."""
+    position, row = x * table.intervals_per_unit, clamp(row, 0.0, MAP_ROWS - 1.0)
+    column = clamp(position - 0.5, 0.0, MAP_COLUMNS - 2.0) + ROUNDER
+    lower = (clamp(row - 0.5, 0.0, MAP_ROWS - 2.0) + ROUNDER) - ROUNDER
+    place = Place(column + lower * MAP_COLUMNS, position - (column - ROUNDER))
+    value, slope = interpolate(table, place)
+    upper, upper_slope = interpolate(table, Place(place.rounded + MAP_COLUMNS, place.fraction))
+    return value + (upper - value) * (row - lower), slope + (upper_slope - slope) * (row - lower)

@@ -1,6 +1,6 @@
 """The compiled kernel and its memory, with no checks on what it is given."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -60,6 +60,18 @@ class Instance:
         if (threads := self.state.item(_THREADS)) > self._threads:
             self._allow_threads(int(threads))
         self._library.cellfmu_step(*self._blocks, duration)
+
+    def replay(self, durations: Array, inputs: Mapping[str, Array | float], outputs: Sequence[str]) -> Array:
+        """A step for each duration, on one thread. Returns a row for each of `outputs`."""
+        table = np.empty((len(durations), 1 + len(inputs) + len(outputs)))
+        for column, values in enumerate((durations, *inputs.values())):
+            table[:, column] = values
+        slots = np.array([_SLOTS[name] for name in (*inputs, *outputs)], np.int64)
+        self["threads"] = 1
+        self._library.cellfmu_replay(
+            *self._blocks, table.ctypes.data, len(table), slots.ctypes.data, len(inputs), len(outputs)
+        )
+        return table[:, 1 + len(inputs) :].T
 
     def cell_values(self, quantity: int, cells: int) -> Array:
         read, (constants, state, _) = self._library.cellfmu_cell_value, self._blocks

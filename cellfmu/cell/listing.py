@@ -11,7 +11,7 @@ from cellfmu.cell.bpx.keys import SIDES
 from cellfmu.cell.builtin import builtin_of
 from cellfmu.cell.builtin.provenance import Origin
 from cellfmu.cell.description.additions import MECHANISMS
-from cellfmu.cell.description.curves import Constant, Held, Table, Weighted
+from cellfmu.cell.description.curves import Constant, Held, Isotherms, Table, Weighted
 from cellfmu.cell.description.expression import Expression
 from cellfmu.cell.description.parameters import Cell
 from cellfmu.cell.description.quantities import quantity
@@ -41,7 +41,7 @@ def named_values(part: Any, prefix: str = "") -> Iterator[tuple[str, Any, str]]:
     """Each number and curve of a cell, with its dotted name and its unit."""
     for field in dataclasses.fields(part):
         value = getattr(part, field.name)
-        if callable(value) or isinstance(value, int | float):
+        if callable(value) or isinstance(value, int | float | Isotherms):
             yield prefix + field.name, value, quantity(type(part), field.name).unit
         elif dataclasses.is_dataclass(value):
             yield from named_values(value, f"{prefix}{field.name}.")
@@ -88,6 +88,13 @@ def _text(value: Any, unit: str) -> str:
             return f"table of {len(value.x)} points{in_unit}"
         case Expression():
             return f"expression{in_unit}"
+        case Isotherms():
+            coldest, warmest = value.temperatures[0], value.temperatures[-1]
+            return (
+                f"isotherms, {coldest:g} to {warmest:g} K"
+                if value.curves[1:]
+                else _text(value.curves[0], unit)
+            )
         case Weighted():
             return f"from two branches{in_unit}"
         case bool():

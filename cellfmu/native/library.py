@@ -11,7 +11,7 @@ from cellfmu.native.cache import cached_file, open_entry, source_digest
 from cellfmu.native.kernel import BATTERY_KERNEL, Kernel, Progress
 from cellfmu.native.link import kernel_files, link_library
 from cellfmu.native.targets import InstructionSet, host_target, instruction_sets
-from cellfmu.native.tools import C_FOLDER
+from cellfmu.native.tools import C_FOLDER, c_files
 
 
 @functools.cache
@@ -31,6 +31,9 @@ def load_library(kernel: Kernel, progress: Progress | None = None) -> ctypes.CDL
     library.cellfmu_step.restype = None
     library.cellfmu_cell_value.argtypes = (block, block, ctypes.c_int64, ctypes.c_int64)
     library.cellfmu_cell_value.restype = ctypes.c_double
+    count = ctypes.c_int64
+    library.cellfmu_replay.argtypes = (block, block, block, block, count, block, count, count)
+    library.cellfmu_replay.restype = None
     return library
 
 
@@ -49,7 +52,8 @@ def _load(kernel: Kernel, name: str, images: Callable[[], Mapping[str, bytes]]) 
     path = open_entry(kernel.key) / f"{name}-{target.zig_triple}-{linker[:8]}{target.library_suffix}"
 
     def link() -> bytes:
-        return link_library(target, kernel_files(images()), "cellfmu_kernel", defines=["EXPORT_KERNEL"])
+        files = kernel_files(images()) | c_files(C_FOLDER, "replay.c")
+        return link_library(target, files, "cellfmu_kernel", defines=["EXPORT_KERNEL"])
 
     return ctypes.CDLL(str(cached_file(path, link)))
 

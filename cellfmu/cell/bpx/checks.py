@@ -1,12 +1,13 @@
 """What must hold between the values of a BPX file, and along its curves."""
 
+import itertools
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from cellfmu.cell.bpx import keys as bpx_keys
-from cellfmu.cell.bpx.own import optional_curves
+from cellfmu.cell.bpx.own import isotherm_fields, optional_curves
 from cellfmu.cell.description.curves import Curve, Held, Table
 from cellfmu.cell.description.parameters import Cell, Electrode, Electrolyte, Material
 from cellfmu.cell.description.quantities import EXTRAPOLATED, quantity
@@ -37,7 +38,25 @@ def checked(cell: Cell) -> Cell:
     }
     parts["electrolyte"] = _with_usable_curves(cell.electrolyte, bpx_keys.ELECTROLYTE, "Electrolyte", notes)
     cell = replace(cell, **parts)
+    _check_isotherms(cell)
     return replace(cell, notes=(*notes, *_check_voltages(cell), *_check_capacity(cell)))
+
+
+def _check_isotherms(cell: Cell) -> None:
+    """Far from the usual temperatures and concentrations, the kernel's maps keep each property positive."""
+    salt = cell.electrolyte
+    x = salt.initial_concentration * np.linspace(0.5, 1.5, 21)
+    for field, kelvin in itertools.product(isotherm_fields(salt), (283.15, 298.15, 313.15)):
+        if (isotherms := getattr(salt, field)) is None:
+            continue
+        y, allowed = isotherms.at(x, kelvin), quantity(Electrolyte, field)
+        if field == "transference_shift":
+            allowed = replace(allowed, high=1 - salt.transference_number)
+        for i in np.flatnonzero(~((y >= allowed.low) & (y <= allowed.high))):
+            raise InputError(
+                f"electrolyte.{field} is {y[i]:g} at x = {x[i]:g} and {kelvin:g} K; "
+                f"it must be a number {allowed.allowed}"
+            )
 
 
 def _checked_electrode(electrode: Electrode, section: str, notes: list[str]) -> Electrode:

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from cellfmu.cell.bpx import keys
+from cellfmu.cell.bpx.foreign import with_premultiplier
 from cellfmu.cell.bpx.section import Section
 from cellfmu.cell.description.curves import Curve, Weighted
 from cellfmu.cell.description.parameters import Electrode, Hysteresis, Material
@@ -64,7 +65,14 @@ class ElectrodeReader:
             initial, keys.HYSTERESIS_STATE + self.name, quantity(Hysteresis, "initial_state")
         )
         prefixes = [f"{phase}: " for phase in keys.PHASES] if len(states) > 1 else [""]
-        first, *others = map(self._material, self.materials.values(), prefixes, states)
+        first, *others = (
+            with_premultiplier(
+                self._material(section, prefix, state),
+                self.user_defined,
+                f"{name}: {self.name}" if name else self.name,
+            )
+            for (name, section), prefix, state in zip(self.materials.items(), prefixes, states, strict=False)
+        )
         if single_particle:
             layer = _NO_TRANSPORT | self.section.fields(Electrode, keys.THICKNESS)
         else:

@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -11,7 +12,13 @@ import numpy as np
 from cellfmu.cell.bpx import keys
 from cellfmu.cell.bpx.checks import RELATIVE_CONCENTRATIONS, STOICHIOMETRIES, TEMPERATURES
 from cellfmu.cell.bpx.electrode import hysteresis_curves
-from cellfmu.cell.bpx.own import named_materials, optional_curves
+from cellfmu.cell.bpx.own import (
+    isotherm_fields,
+    isotherm_key,
+    named_materials,
+    optional_curves,
+    switch_fields,
+)
 from cellfmu.cell.description.additions import MECHANISMS
 from cellfmu.cell.description.curves import Array, Constant, Curve, Held, Table, Weighted
 from cellfmu.cell.description.expression import Expression
@@ -26,12 +33,13 @@ _STANDARD_THERMAL = ("heat_capacity", "surface_area", "heat_transfer_coefficient
 
 def write_bpx(cell: Cell, path: Path | str, references: Sequence[str] = ()) -> None:
     text = json.dumps(_document(cell, references), indent=2, allow_nan=False, default=float)
+    text = re.sub(r"\[\n[-+.,e\d\s]*\]", lambda numbers: "".join(numbers[0].split()).replace(",", ", "), text)
     with atomic_path(Path(path)) as temporary:
         temporary.write_text(text + "\n", encoding="ascii", newline="\n")
 
 
 def _document(cell: Cell, references: Sequence[str]) -> dict[str, Any]:
-    own: dict[str, Any] = {"format": keys.OWN_FORMAT}
+    own: dict[str, Any] = {"format": 1}
     blocks = {"Cell": _general(cell)}
     for side, section in keys.SIDES.items():
         blocks[section] = _electrode(cell, side, own)
@@ -136,6 +144,14 @@ def _part(
     for field in optional_curves(part):
         if getattr(part, field) is not None:
             own[f"{name}.{field}"] = written(field, grids[1])
+    for field in switch_fields(part):
+        if getattr(part, field):
+            own.update({f"{name}.{field}": 1, "format": keys.OWN_FORMAT})
+    for field in isotherm_fields(part):
+        if isotherms := getattr(part, field):
+            own["format"] = keys.OWN_FORMAT
+            for kelvin, curve in zip(isotherms.temperatures, isotherms.curves, strict=True):
+                own[isotherm_key(f"{name}.{field}", kelvin)] = _curve(curve, grids[0], extrapolate=False)
     return {key: written(field, grids[0]) for key, field in fields.items()}
 
 

@@ -58,6 +58,10 @@ LITHIUM_LOSS = "LLI"
 MATERIAL_LOSS = "LAM: "
 HYSTERESIS_STATE = "Initial hysteresis state: "
 
+# In "User-defined", by PyBaMM's names
+CONTACT_RESISTANCE = "Contact resistance [Ohm]"
+THERMODYNAMIC_FACTOR = "Thermodynamic factor"
+
 # In "User-defined": "cellfmu: format", "cellfmu: sei.rate_constant", "cellfmu: electrolyte.diffusivity.high"
 OWN_PREFIX = "cellfmu: "
-OWN_FORMAT = 1
+OWN_FORMAT = 2  # 2 added isotherms and `rate_ignores_salt`; a file without them is written as 1

@@ -1,5 +1,6 @@
 """What a BPX file's User-defined block says under cellfmu's prefix."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
@@ -8,9 +9,16 @@ from typing import Any
 from cellfmu.cell.bpx import keys
 from cellfmu.cell.bpx.section import Section
 from cellfmu.cell.description.additions import with_additions
-from cellfmu.cell.description.curves import Held
+from cellfmu.cell.description.curves import Held, Isotherms
 from cellfmu.cell.description.parameters import Cell, Electrode, Material
-from cellfmu.cell.description.quantities import ANY_NUMBER, OPTIONAL_CURVE, field_types, read_value
+from cellfmu.cell.description.quantities import (
+    ANY_NUMBER,
+    ISOTHERMS,
+    OPTIONAL_CURVE,
+    TEMPERATURE,
+    field_types,
+    read_value,
+)
 from cellfmu.documents import check_format, located, shown
 from cellfmu.errors import InputError
 
@@ -24,6 +32,18 @@ def named_materials(name: str, electrode: Electrode) -> Iterator[tuple[str, Mate
 def optional_curves(part: object) -> list[str]:
     """The fields of a material or an electrolyte for which BPX has no key."""
     return [name for name, kind in field_types(type(part)).items() if kind == OPTIONAL_CURVE]
+
+
+def isotherm_fields(part: object) -> list[str]:
+    return [name for name, kind in field_types(type(part)).items() if kind == ISOTHERMS]
+
+
+def switch_fields(part: object) -> list[str]:
+    return [name for name, kind in field_types(type(part)).items() if kind == bool | None]
+
+
+def isotherm_key(field: str, temperature: float) -> str:
+    return f"{field} at {temperature!r} K"
 
 
 def with_user_defined(cell: Cell, content: dict[str, Any]) -> Cell:
@@ -64,13 +84,18 @@ def _with_curves(name: str, part: Any, own: dict[str, Any]) -> Any:
     values = {key.removeprefix(f"{name}."): own.pop(key) for key in list(own) if key.startswith(f"{name}.")}
     added = {
         field: read_value(type(part), field, f"{name}.{field}", values.pop(field))
-        for field in optional_curves(part)
+        for field in (*optional_curves(part), *switch_fields(part))
         if field in values
     }
+    for field in isotherm_fields(part):
+        if isotherms := _isotherms(type(part), name, field, values):
+            added[field] = isotherms
     part = replace(part, **added)
     curves = [field for field, value in vars(part).items() if callable(value)]
     ends = [f"{curve}.{end}" for curve in curves for end in ("low", "high")]
-    section = Section(name, values, [*ends, *optional_curves(part)])
+    section = Section(
+        name, values, [*ends, *optional_curves(part), *isotherm_fields(part), *switch_fields(part)]
+    )
     for curve in curves:
         low, high = (section.number(f"{curve}.{end}", ANY_NUMBER) for end in ("low", "high"))
         if low is None and high is None:
@@ -79,3 +104,16 @@ def _with_curves(name: str, part: Any, own: dict[str, Any]) -> Any:
             raise InputError(f"give both {name}.{curve}.low and a greater {name}.{curve}.high")
         part = replace(part, **{curve: Held(getattr(part, curve), low, high)})
     return part
+
+
+def _isotherms(owner: type, name: str, field: str, values: dict[str, Any]) -> Isotherms | None:
+    """Takes "field at 298.15 K" and its like out of `values`, or a bare "field" for all temperatures."""
+    curves = {}
+    for key in list(values):
+        if found := re.fullmatch(rf"{field}(?: at (-?\d+\.?\d*) K)?", key):
+            kelvin = found[1] and TEMPERATURE.checked(f"the temperature of {name}.{key}", float(found[1]))
+            if kelvin in curves or (curves and None in (kelvin, *curves)):
+                raise InputError(f"{name}.{field} is given twice for one temperature; keep one")
+            curves[kelvin] = read_value(owner, field, f"{name}.{key}", values.pop(key))
+    order = sorted(curves)
+    return Isotherms(tuple(k or 298.15 for k in order), tuple(curves[k] for k in order)) if curves else None

@@ -7,7 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from cellfmu.cell.bpx import keys
+from cellfmu.cell.bpx import foreign, keys
 from cellfmu.cell.bpx.checks import checked
 from cellfmu.cell.bpx.degradation import degraded
 from cellfmu.cell.bpx.electrode import ElectrodeReader
@@ -96,7 +96,7 @@ class _Reader:
             negative=negative,
             separator=separator,
             positive=positive,
-            electrolyte=self._electrolyte(),
+            electrolyte=self._electrolyte(general.get("reference_temperature", _ROOM_TEMPERATURE)),
             thermal=self._thermal(stack_volume),
             initial_soc=self.initial.number(keys.INITIAL_SOC, FRACTION),
             initial_temperature=self._temperature(self.initial, keys.INITIAL_TEMPERATURE),
@@ -106,6 +106,7 @@ class _Reader:
         )
         if self.file.section("Validation", None).content:
             self.notes.append("The measurements in 'Validation' are not used.")
+        cell = foreign.with_contact(cell, self.user_defined)
         cell = with_user_defined(replace(cell, notes=tuple(self.notes)), self.user_defined.content)
         return self._degraded(checked(cell))
 
@@ -132,7 +133,7 @@ class _Reader:
             self.notes.append(f"Cell has no 'Reference temperature [K]': {_ROOM_TEMPERATURE} K is assumed.")
         return values | {"electrode_area": values["electrode_area"] * pairs}
 
-    def _electrolyte(self) -> Electrolyte:
+    def _electrolyte(self, reference: float) -> Electrolyte:
         section = self.blocks.section("Electrolyte", (*keys.ELECTROLYTE, _OLD_CONCENTRATION))
         concentration = _moved(
             (section, _OLD_CONCENTRATION),
@@ -145,7 +146,13 @@ class _Reader:
                 self.notes.append(
                     f"State has no '{keys.INITIAL_CONCENTRATION}': {concentration:g} is assumed."
                 )
-        values = _NO_ELECTROLYTE if self.single_particle else section.fields(Electrolyte, keys.ELECTROLYTE)
+        if self.single_particle:
+            return Electrolyte(initial_concentration=concentration, **_NO_ELECTROLYTE)
+        functions = foreign.electrolyte_functions(self.user_defined, reference, concentration)
+        plain = {key: field for key, field in keys.ELECTROLYTE.items() if field not in functions}
+        values = section.fields(Electrolyte, plain) | functions
+        for field in {"conductivity", "diffusivity"} & functions.keys():  # the function is all of it
+            values[f"{field}_activation_energy"] = 0.0
         return Electrolyte(initial_concentration=concentration, **values)
 
     def _temperature(self, state: Section, key: str) -> float | None:

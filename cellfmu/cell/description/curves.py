@@ -1,4 +1,4 @@
-"""A property as a function of one variable."""
+"""A property as a function of one variable, or of that and temperature."""
 
 from dataclasses import dataclass
 from typing import Any, Protocol
@@ -67,3 +67,17 @@ class Weighted:
     def __call__(self, x: Array, /) -> Array:
         with np.errstate(all="ignore"):
             return self.weights[0] * self.first(x) + self.weights[1] * self.second(x)
+
+
+@dataclass(frozen=True)
+class Isotherms:
+    """A curve at each of some rising temperatures: joined by straight lines, and held beyond the ends."""
+
+    temperatures: tuple[float, ...]
+    curves: tuple[Curve, ...]
+
+    def at(self, x: Array, temperature: float) -> Array:
+        position = float(np.interp(temperature, self.temperatures, range(len(self.curves))))
+        below = min(int(position + 1e-9), len(self.curves) - 1)
+        values, share = self.curves[below](x), position - below
+        return values + share * (self.curves[below + 1](x) - values) if share > 1e-9 else values

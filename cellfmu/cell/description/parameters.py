@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field, fields, replace
 from typing import Self
 
-from cellfmu.cell.description.curves import Constant, Curve
+from cellfmu.cell.description.curves import Constant, Curve, Isotherms
 from cellfmu.cell.description.mechanisms import (
     Calendar,
     Contact,
@@ -60,6 +60,7 @@ class Material:
     rate_constant: float  # mol/(m² s): i₀ = F k sqrt(c_e/c_e0 θ (1 − θ))
     rate_activation_energy: float = 0.0
     rate_factor: Curve | None = None  # multiplies k; of the surface's stoichiometry
+    rate_ignores_salt: bool | None = None  # i₀ lacks the factor sqrt(c_e/c_e0)
     hysteresis: Hysteresis | None = None
 
     @property
@@ -103,6 +104,11 @@ class Electrolyte:
     # Further factors, of temperature, for what Arrhenius' law does not describe
     conductivity_factor: Curve | None = None
     diffusivity_factor: Curve | None = None
+    # Of concentration and temperature together
+    thermodynamic_factor: Isotherms | None = None  # χ = 1 + dln f±/dln c; without it, 1
+    transference_shift: Isotherms | None = None  # added to the transference number
+    conductivity_shape: Isotherms | None = None  # further factors
+    diffusivity_shape: Isotherms | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

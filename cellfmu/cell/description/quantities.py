@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from cellfmu.cell.description import mechanisms
-from cellfmu.cell.description.curves import Constant, Curve, Table
+from cellfmu.cell.description.curves import Constant, Curve, Isotherms, Table
 from cellfmu.cell.description.expression import Expression
 from cellfmu.cell.description.parameters import (
     Cell,
@@ -23,7 +23,7 @@ from cellfmu.documents import located, shown
 from cellfmu.errors import InputError
 
 MOST_POINTS = 100_000
-OPTIONAL_CURVE = Curve | None
+OPTIONAL_CURVE, ISOTHERMS = Curve | None, Isotherms | None
 
 
 @dataclass(frozen=True)
@@ -96,6 +96,10 @@ _QUANTITIES: dict[type, dict[str, Quantity]] = {
         "diffusivity": Quantity("m²/s", 1e-15, 1e-6),
         "conductivity_factor": _FACTOR,
         "diffusivity_factor": _FACTOR,
+        "thermodynamic_factor": Quantity("", 0.01, 100.0),
+        "transference_shift": Quantity("", -3.0, 1.0),
+        "conductivity_shape": _FACTOR,
+        "diffusivity_shape": _FACTOR,
     },
     Thermal: {
         "heat_capacity": Quantity("J/K", 1e-6, 1e9),
@@ -174,11 +178,11 @@ def field_types(owner: type) -> dict[str, Any]:
 
 
 def read_value(owner: type, name: str, key: str, value: object) -> Any:
-    """The field `name` of `owner` from what a document holds under `key`."""
+    """The field `name` of `owner` from what a document holds under `key`. Of isotherms, it reads one."""
     kind = field_types(owner)[name]
-    if kind in (Curve, OPTIONAL_CURVE):
+    if kind in (Curve, OPTIONAL_CURVE, ISOTHERMS):
         return _read_curve(key, value, quantity(owner, name), extrapolate=name in EXTRAPOLATED)
-    if kind is bool:
+    if kind in (bool, bool | None):
         if value not in (True, False):
             raise InputError(f"{key} = {shown(value)} is not allowed; give true or false")
         return bool(value)

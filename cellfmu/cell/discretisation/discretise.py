@@ -8,6 +8,7 @@ import numpy as np
 
 from cellfmu.cell.description.parameters import FARADAY, GAS_CONSTANT, Cell, Material
 from cellfmu.cell.discretisation import tabulate
+from cellfmu.cell.discretisation.electrolyte import describe_electrolyte
 from cellfmu.cell.discretisation.equilibrium import equilibrium, stoichiometry_window
 from cellfmu.cell.discretisation.reduction.particle import pade_modes
 from cellfmu.cell.discretisation.sphere import shell_mesh, surface_modes
@@ -65,7 +66,7 @@ def discretise(cell: Cell, mesh: Mesh, model: Any, name: str = "dfn") -> None:
     tables = tabulate.Tables(model)
     _describe_electrode(model, tables, cell, "negative")
     _describe_electrode(model, tables, cell, "positive")
-    _describe_electrolyte(model.electrolyte, tables, cell)
+    describe_electrolyte(model.electrolyte, tables, cell)
     _describe_mechanisms(model, cell)
     model.is_plain = recipe.transport == SPM and _is_plain(model)
     if recipe.transport not in (DFN, SPM):
@@ -157,6 +158,7 @@ def _describe_electrode(model: Any, tables: tabulate.Tables, cell: Cell, name: s
 
 def _describe_material(record: Any, tables: tabulate.Tables, material: Material, salt: float) -> None:
     record.exchange_current = 2 * FARADAY * material.rate_constant * record.area / math.sqrt(salt)
+    record.ignores_salt = bool(material.rate_ignores_salt)
     record.reaction_activation = material.rate_activation_energy / GAS_CONSTANT
     record.inverse_rate_factor = tables.add_inverse(material.rate_factor)
     record.ocp = tables.add(tabulate.ocp_values(material))
@@ -190,17 +192,6 @@ def _place_particles(model: Any, record: Any, count: int) -> None:
     if record.has_shells:
         record.response_offset = model.work_size
         model.work_size += (SHARED_ROWS + count) * model.shells * WIDTH
-
-
-def _describe_electrolyte(record: Any, tables: tabulate.Tables, cell: Cell) -> None:
-    electrolyte = cell.electrolyte
-    record.initial_concentration = electrolyte.initial_concentration
-    record.lowest_concentration = 1e-4 * electrolyte.initial_concentration
-    record.is_used_up = cell.electrolyte_loss is not None
-    record.anion_transference = 1 - electrolyte.transference_number
-    record.conduction_activation = electrolyte.conductivity_activation_energy / GAS_CONSTANT
-    record.diffusion_activation = electrolyte.diffusivity_activation_energy / GAS_CONSTANT
-    tabulate.fill_electrolyte_tables(record, tables, electrolyte)
 
 
 def _describe_mechanisms(model: Any, cell: Cell) -> None:

@@ -5,14 +5,12 @@ from typing import Any
 import numpy as np
 
 from cellfmu.cell.description.curves import Array, Curve
-from cellfmu.cell.description.parameters import Electrolyte, Material
+from cellfmu.cell.description.parameters import Material
 from cellfmu.cell.physics.constants import EDGE, EDGE_SLOPE, MOST_TABLES
 from cellfmu.errors import InputError
 from numba_lanes import TABLE_INTERVALS, Table, size_of
 
 _STOICHIOMETRY = np.linspace(0, 1, TABLE_INTERVALS + 1)
-_CONCENTRATION_RANGE = 6.0  # times the initial concentration
-_TEMPERATURE_RANGE = 512.0  # K
 _TRUSTED_SWING = 2.0  # V beyond the potentials of the stoichiometry window
 
 
@@ -30,6 +28,11 @@ class Tables:
         self._used += 1
         return self._used - 1
 
+    def add_map(self, rows: Array, span: float) -> int:
+        index = self.add(np.append(rows, 0.0))
+        self._model.tables[index].intervals_per_unit = (rows.shape[1] - 1) / span
+        return index
+
     def add_block(self, values: Array) -> int:
         """Numbers that are no curve, laid through as many tables as they need."""
         first, size = self._used, size_of(Table)
@@ -46,12 +49,12 @@ def integral(values: Array) -> Array:
     return np.append(0, np.cumsum(values[1:] + values[:-1])) / (2 * TABLE_INTERVALS)
 
 
-def _sample(curve: Curve, x: Array) -> Array:
+def sample(curve: Curve, x: Array) -> Array:
     with np.errstate(all="ignore"):
         return np.array(curve(x), dtype=float)
 
 
-def _held(values: Array, good: Any) -> Array:
+def bridged(values: Array, good: Any) -> Array:
     """Bridge the values that are not `good`, and hold the last good one at the ends."""
     index = np.arange(len(values))
     return np.interp(index, index[good], values[good])
@@ -59,7 +62,7 @@ def _held(values: Array, good: Any) -> Array:
 
 def ocp_values(material: Material) -> Array:
     """Fitted curves may run wild outside their window; from there they are continued by a straight line."""
-    values = _sample(material.ocp, _STOICHIOMETRY)
+    values = sample(material.ocp, _STOICHIOMETRY)
     window = (material.minimum_stoichiometry, material.maximum_stoichiometry)
     first, last = (int(np.clip(round(limit * TABLE_INTERVALS), 1, TABLE_INTERVALS - 1)) for limit in window)
     for outward, sign in ((values[first + 1 :: -1], 1.0), (values[last - 1 :], -1.0)):
@@ -75,27 +78,10 @@ def ocp_values(material: Material) -> Array:
 
 
 def bounded_values(curve: Curve, bound: float) -> Array:
-    values = _sample(curve, _STOICHIOMETRY)
-    return _held(values, abs(values) < bound)
+    values = sample(curve, _STOICHIOMETRY)
+    return bridged(values, abs(values) < bound)
 
 
 def positive_values(curve: Curve, span: float = 1.0) -> Array:
-    values = _sample(curve, span * np.clip(_STOICHIOMETRY, EDGE, 1 - EDGE))
-    return _held(values, np.isfinite(values) & (values > 0))
-
-
-def fill_electrolyte_tables(record: Any, tables: Tables, electrolyte: Electrolyte) -> None:
-    initial = electrolyte.initial_concentration
-    span = _CONCENTRATION_RANGE * initial
-    concentration = span * _STOICHIOMETRY
-
-    def transport(curve: Curve) -> Array:
-        # Fitted conductivities vanish with c, and polynomials may turn negative.
-        values = _sample(curve, np.clip(concentration, 0.01 * initial, concentration[-2]))
-        typical = _sample(curve, np.array([initial]))[0]
-        return np.clip(_held(values, np.isfinite(values)), 1e-3 * typical, 1e3 * typical)
-
-    record.resistivity = tables.add(1 / transport(electrolyte.conductivity), span)
-    record.diffusion_potential = tables.add(span * integral(transport(electrolyte.diffusivity)), span)
-    record.resistivity_factor = tables.add_inverse(electrolyte.conductivity_factor, _TEMPERATURE_RANGE)
-    record.inverse_diffusivity_factor = tables.add_inverse(electrolyte.diffusivity_factor, _TEMPERATURE_RANGE)
+    values = sample(curve, span * np.clip(_STOICHIOMETRY, EDGE, 1 - EDGE))
+    return bridged(values, np.isfinite(values) & (values > 0))

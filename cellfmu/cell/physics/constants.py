@@ -11,7 +11,7 @@ from numba_lanes import TABLE_INTERVALS, Record, Row, Table
 MOST_VOLUMES = 96
 MOST_SHELLS = 64
 MOST_MATERIALS = 4
-MOST_TABLES = 20
+MOST_TABLES = 32
 MODES = 5
 MOST_REPORTS = 24
 
@@ -22,6 +22,7 @@ DFN, SPM, SPME, ROM, DRA = range(5)
 ELECTRODE_POINTS = 5
 POINTS = 2 * ELECTRODE_POINTS + 1
 COLDEST_NODE, NODE_SPACING = 238.15, 15.0  # K, of the DRA's schedule
+COLDEST_ROW, ROW_SPACING = 228.15, 10.0  # K, of the electrolyte's maps
 
 # Within one table interval of empty or full, a surface's potential runs away linearly. This stands in for
 # the logarithmic divergence as i₀ → 0, which double precision cannot follow.
@@ -50,6 +51,7 @@ class Material(Record):
     area: float  # particle surface
     charge: float  # C between empty and full
     exchange_current: float  # 2 i₀ area / sqrt(c θ (1 − θ))
+    ignores_salt: bool  # i₀ keeps its value at the initial concentration
     reaction_activation: float
     diffusion_activation: float
     diffusion_rate: float  # D/R², where D is constant
@@ -100,6 +102,13 @@ class Electrolyte(Record):
     resistivity_factor: int  # of temperature; −1 for none
     inverse_diffusivity_factor: int
     diffusion_potential: int  # ∫D dc, whose gradient is the diffusive flux
+    # See `salt_maps.py`; −1 for none
+    conductivity_map: int  # in place of `resistivity`
+    diffusion_map: int  # in place of `diffusion_potential`
+    anion_transference_table: int
+    migration_map: int
+    dilute_nernst_table: int
+    nernst_map: int
 
 
 class Face(Record):

@@ -7,6 +7,7 @@ Anions have no source, so salt and charge are conserved whatever fluxes the solv
 
 from cellfmu.cell.description.parameters import FARADAY
 from cellfmu.cell.physics.constants import Layer
+from cellfmu.cell.physics.salt_maps import anion_transference, diffusion_potential
 from cellfmu.cell.physics.work import Balance, Cell, arrhenius, medium_of, step_mean
 from numba_lanes import Lanes, as_lanes, clamp, kernel, look_up, maximum
 
@@ -37,7 +38,7 @@ def diffusion_slowness(cell: Cell) -> Lanes:
 @kernel
 def prepare_electrolyte(cell: Cell) -> None:
     model = cell.model
-    per_charge = model.electrolyte.anion_transference / FARADAY
+    per_charge = anion_transference(cell) * (1 / FARADAY)
     conduction, diffusion = conduction_slowness(cell), per_charge * diffusion_slowness(cell)
     for layer, condition in (
         (model.negative.layer, cell.negative),
@@ -70,8 +71,7 @@ def set_balance(cell: Cell, k: int, potential: Lanes, slope: Lanes, impedance: L
     """`potential` holds with no outflow at the guessed concentration, and has `slope` in that."""
     site, salt_gain = cell.sites[k], medium_of(cell, k).salt_gain
     behind = site.free_concentration - site.concentration_guess
-    table = cell.model.tables[cell.model.electrolyte.diffusion_potential]
-    integral, diffusivity = look_up(table, site.concentration_guess)
+    integral, diffusivity = diffusion_potential(cell, site.concentration_guess)
     cell.stencils[k].balance = Balance(
         behind,
         potential + slope * behind,

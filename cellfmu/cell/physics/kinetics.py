@@ -68,6 +68,8 @@ def _current_scale(cell: Cell, material: Material, interim: Interim, site: Site)
     scale = particles_of(cell, material).inverse_exchange
     if cell.model.changes_area:
         scale *= site.inverse_surface
+    if material.ignores_salt:
+        scale *= sqrt(site.concentration_guess * (1.0 / cell.model.electrolyte.initial_concentration))
     if material.inverse_rate_factor < 0:
         return scale, as_lanes(0.0)
     return scale * interim.slowness, scale * interim.slowness_slope
@@ -107,6 +109,8 @@ def find_slopes(cell: Cell, material: Material, reaction: Reaction, interim: Int
     reaction.resistance = half_slope * (2.0 * scale) + surface_slope * reaction.surface_gain
     is_free = concentration > cell.model.electrolyte.lowest_concentration
     reaction.concentration_slope = select(is_free, half_slope * (-scaled * inverse_concentration), 0.0)
+    if material.ignores_salt:
+        reaction.concentration_slope = 0.0
 
 
 @kernel

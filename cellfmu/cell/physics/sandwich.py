@@ -1,10 +1,10 @@
 """Charge and salt transport from collector to collector: one block-tridiagonal system in the faces' fluxes.
 
-Between the volumes l and r on the two sides of a face, with W = ∫D dc, β = 2 (1 − t₊) RT/F and
-μ = φ_s − φ_e + β ln c,
+Between the volumes l and r on the two sides of a face, with W = ∫D dc, G = 2RT/F ∫(1 − t₊) χ dln c
+and μ = φ_s − φ_e + G,
 
     charge:  μ_r − μ_l = ∫ i_e/(B κ) − (i − i_e)/σ dx          (in the separator: i_e = i)
-    salt:    W_l − W_r = (1 − t₊)/F ∫ (i_e + anions)/B dx
+    salt:    W_l − W_r = (1 − t₊)/F ∫ (m i_e + anions)/B dx      (t₊ at c₀; m = 1 unless t₊ varies)
 
 The integrals take in the neighbouring faces' fluxes, which makes the scheme fourth order where the
 coefficients are smooth. It is solved for no cell current and for a unit current, so the cell comes out as a
@@ -21,8 +21,9 @@ from cellfmu.cell.physics.blocks import (
     solved_block,
     times,
 )
+from cellfmu.cell.physics.salt_maps import migration, resistivity
 from cellfmu.cell.physics.work import Cell, medium_of
-from numba_lanes import Lanes, as_lanes, clamp, kernel, look_up, minimum
+from numba_lanes import Lanes, as_lanes, clamp, kernel, minimum
 
 _DEPLETED = 0.05  # of the initial concentration
 
@@ -41,15 +42,18 @@ def prepare_faces(cell: Cell) -> None:
 @kernel
 def linearise_faces(cell: Cell) -> None:
     model = cell.model
-    table, current = model.tables[model.electrolyte.resistivity], 0.0
+    current = 0.0
     for face in range(1, model.volumes):
         left, right = cell.sites[face - 1], cell.sites[face]
         concentration = 0.5 * (left.concentration_guess + right.concentration_guess)
         stencil = cell.stencils[face]
-        stencil.face_resistivity, slope = look_up(table, concentration)
+        stencil.face_resistivity, slope = resistivity(cell, concentration)
         current += left.current
         path = medium_of(cell, face - 1).ionic_path + medium_of(cell, face).ionic_path
         stencil.drop_slope = slope * (0.25 * path * current)
+        if model.electrolyte.migration_map >= 0:
+            right.migration = migration(cell, concentration)
+    cell.sites[0].migration = cell.sites[model.volumes].migration = 1.0
 
 
 @kernel
@@ -66,15 +70,20 @@ def _face_equations(cell: Cell, face: int) -> tuple[Block, Block, Block, Flux]:
     near = 0.5 - far
     left_far, right_far = far * left_medium.diffusion_resistance, far * right_medium.diffusion_resistance
     diffusion = near * (left_medium.diffusion_resistance + right_medium.diffusion_resistance)
+    left_drift, drift, right_drift = left_far, diffusion, right_far
+    if cell.model.electrolyte.migration_map >= 0:
+        left_drift *= cell.sites[face - 1].migration
+        drift *= cell.sites[face].migration
+        right_drift *= cell.sites[face + 1].migration
 
-    before = Block(far * left_ohmic - left.impedance, left_salt, left_far, left_far - left.depletion)
+    before = Block(far * left_ohmic - left.impedance, left_salt, left_drift, left_far - left.depletion)
     here = Block(
         near * (left_ohmic + right_ohmic) + left.impedance + right.impedance,
         -left_salt - right_salt,
-        diffusion,
+        drift,
         diffusion + left.depletion + right.depletion,
     )
-    after = Block(far * right_ohmic - right.impedance, right_salt, right_far, right_far - right.depletion)
+    after = Block(far * right_ohmic - right.impedance, right_salt, right_drift, right_far - right.depletion)
     drop_change = stencil.drop_slope * (left.behind + right.behind)
     drive = Flux(
         right.potential - left.potential - drop_change, left.diffusion_potential - right.diffusion_potential

@@ -18,8 +18,9 @@ from cellfmu.cell.physics.kinetics import (
     reaction_error,
     read_curves,
 )
+from cellfmu.cell.physics.salt_maps import nernst_factor, nernst_remainder
 from cellfmu.cell.physics.state import particle_of
-from cellfmu.cell.physics.work import Cell, Condition, Reaction, Site, nernst_factor, particles_of
+from cellfmu.cell.physics.work import Cell, Condition, Reaction, Site, particles_of
 from numba_lanes import Lanes, kernel, log, maximum, minimum, select
 
 _NEAR_PLATING = 0.02  # V; a volume's potential is its mean, and part of it may lie lower
@@ -113,13 +114,11 @@ def balance_surfaces(cell: Cell, electrode: Electrode) -> None:
         site = cell.sites[k]
         idle, resistance, slope = surface_line(cell, site, reactions[k - layer.first])
         potential = idle + nernst * log(site.concentration_guess)
-        set_balance(
-            cell,
-            k,
-            potential,
-            slope + nernst * site.inverse_concentration,
-            resistance + site.film_resistance,
-        )
+        slope += nernst * site.inverse_concentration
+        if cell.model.electrolyte.nernst_map >= 0:
+            remainder, remainder_slope = nernst_remainder(cell, site.concentration_guess)
+            potential, slope = potential + remainder, slope + remainder_slope
+        set_balance(cell, k, potential, slope, resistance + site.film_resistance)
 
 
 @kernel

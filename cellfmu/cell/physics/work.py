@@ -80,6 +80,8 @@ class Site(Record):
     branch_conductance: Lanes
     branch_salt_slope: Lanes
     potential_guess: Lanes
+    # Only where t₊ varies
+    migration: Lanes  # at the face; see `salt_maps.py`
 
 
 class Particles(Record):
@@ -167,12 +169,6 @@ def particles_of(cell: Cell, material: Material) -> Particles:
 @kernel
 def medium_of(cell: Cell, volume: int) -> Medium:
     return cell.media[cell.model.faces[volume].right_layer]
-
-
-@kernel
-def nernst_factor(cell: Cell) -> Lanes:
-    """β = 2 (1 − t₊) RT/F"""
-    return 2.0 * cell.model.electrolyte.anion_transference * cell.thermal_voltage
 
 
 @kernel

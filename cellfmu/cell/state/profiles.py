@@ -7,6 +7,7 @@ import numpy as np
 
 from cellfmu.cell.description.curves import Array, read_uniform
 from cellfmu.cell.description.parameters import FARADAY, GAS_CONSTANT, Cell
+from cellfmu.cell.description.salt import conductivity, nernst_share
 from cellfmu.cell.physics import double_layer
 from cellfmu.cell.physics.aging import active_material, electrolyte_loss, fracture, plating, sei, vibration
 from cellfmu.cell.physics.constants import DRA, EDGE, ELECTRODE_POINTS, SPM, SPME
@@ -130,20 +131,14 @@ def _at_points(cell: Cell, means: Inside, salt: Array, resistance_factor: float)
     rows["electrolyte_concentration"] = salt * [layer.porosity for layer in layers] / rows["porosity"]
 
     concentration = np.maximum(rows["electrolyte_concentration"], EDGE * electrolyte.initial_concentration)
-    coldness = 1 / means.temperature - 1 / cell.reference_temperature
-    slowness = resistance_factor * np.exp(
-        electrolyte.conductivity_activation_energy / GAS_CONSTANT * coldness
-    )
-    resistance = (
-        slowness
-        * width
-        / [layer.transport_efficiency for layer in layers]
-        / electrolyte.conductivity(concentration)
-    )
+    resistivity = resistance_factor / conductivity(cell, concentration, means.temperature)
+    resistance = resistivity * width / [layer.transport_efficiency for layer in layers]
     reacting = np.nan_to_num(rows["reaction_current"]) * width
     drop = resistance * (np.cumsum(reacting) - reacting / 2)
-    nernst = 2 * (1 - electrolyte.transference_number) * GAS_CONSTANT * means.temperature / FARADAY
-    shape = nernst * np.log(concentration) - np.cumsum(drop) + drop / 2
+    between = np.sqrt(concentration[1:] * concentration[:-1])
+    rises = nernst_share(electrolyte, between, means.temperature) * np.diff(np.log(concentration))
+    nernst = 2 * GAS_CONSTANT * means.temperature / FARADAY * np.append(0, np.cumsum(rises))
+    shape = nernst - np.cumsum(drop) + drop / 2
     shape_means = np.add.reduceat(shape, np.cumsum(counts) - counts) / counts
     rows["electrolyte_potential"] += shape - np.repeat(shape_means, counts)
     beside = [ELECTRODE_POINTS - 1, ELECTRODE_POINTS + 1]
@@ -179,6 +174,8 @@ def _particles(
     surface = profile[:, -1] if first.has_shells else mean + profile.sum(axis=1)
     bounded = np.clip(surface, EDGE, 1 - EDGE)
     salt = np.maximum(stored.volumes("concentration")[here], model.electrolyte.lowest_concentration)
+    if first.ignores_salt:
+        salt[:] = model.electrolyte.initial_concentration
     exchange = first.exchange_current * surface_share * np.sqrt(salt * bounded * (1 - bounded))
     exchange *= np.exp(first.reaction_activation * (1 / cell.reference_temperature - 1 / temperature))
     exchange /= resistance_factor * _table(model, first.inverse_rate_factor, bounded, otherwise=1.0)

@@ -6,7 +6,8 @@ import numpy as np
 
 from cellfmu.battery.battery import Battery
 from cellfmu.battery.inside import find_cell
-from cellfmu.cell.description.curves import Array, Curve, read_uniform
+from cellfmu.cell.description import salt
+from cellfmu.cell.description.curves import Array, read_uniform
 from cellfmu.cell.description.mechanisms import DoubleLayer
 from cellfmu.cell.description.parameters import FARADAY, GAS_CONSTANT, Cell, Material
 from cellfmu.cell.discretisation.tabulate import ocp_values, positive_values
@@ -54,6 +55,7 @@ class Elements:
     slabs: list[Slab]
     has_transport: bool  # False in the single-particle model
     anion_transference: float
+    nernst_share: float  # (1 − t₊) χ
     thermal_voltage: float
     series_resistance: float  # Ω m²
     plate_area: float
@@ -67,10 +69,12 @@ def elements_of(battery: Battery, index: int = 0) -> Elements:
         raise InputError(f"the cell carries {inside.current:.3g} A; let it rest before taking its impedance")
     stored, _, _, resistance_factor = find_cell(model.constants, battery._instance.state, index)
     reader = _Reader(cell, inside, stored, resistance_factor)
+    mean = np.average(inside.electrolyte_concentration, weights=inside.porosity * inside.width, keepdims=True)
     return Elements(
         slabs=[reader.slab(name) for name in ("negative", "separator", "positive")],
         has_transport=model.design.model_name != "spm",
-        anion_transference=1 - cell.electrolyte.transference_number,
+        anion_transference=float(salt.anion_transference(cell.electrolyte, mean, inside.temperature)[0]),
+        nernst_share=float(salt.nernst_share(cell.electrolyte, mean, inside.temperature)[0]),
         thermal_voltage=reader.thermal_voltage,
         series_resistance=reader.series_resistance(),
         plate_area=inside.plate_area,
@@ -88,29 +92,25 @@ class _Reader:
     def thermal_voltage(self) -> float:
         return GAS_CONSTANT * self.inside.temperature / FARADAY
 
-    def _speed(self, activation_energy: float, factor: Curve | None = None) -> float:
-        temperature = np.array([self.inside.temperature])
-        coldness = 1 / temperature - 1 / self.cell.reference_temperature
-        arrhenius = np.exp(-activation_energy / GAS_CONSTANT * coldness)
-        return float((arrhenius * (factor(temperature) if factor else 1.0))[0])
+    def _speed(self, activation_energy: float) -> float:
+        return salt.arrhenius(self.cell, activation_energy, self.inside.temperature)
 
     def series_resistance(self) -> float:
         outer = outer_resistance(self.cell, self.stored, self.inside.temperature, self.resistance_factor)
         return outer + float(self.stored.mechanism(deposit, "resistance")[0])
 
     def slab(self, name: str) -> Slab:
-        layer, salt, here = getattr(self.cell, name), self.cell.electrolyte, self.inside.layer == name
+        layer, kelvin, here = getattr(self.cell, name), self.inside.temperature, self.inside.layer == name
         porosity, concentration = self.inside.porosity[here], self.inside.electrolyte_concentration[here]
         exponent = self.cell.electrolyte_loss.bruggeman_exponent if self.cell.electrolyte_loss else 0.0
         efficiency = layer.transport_efficiency * (porosity / layer.porosity) ** exponent
-        conduction = efficiency * self._speed(salt.conductivity_activation_energy, salt.conductivity_factor)
-        diffusion = efficiency * self._speed(salt.diffusivity_activation_energy, salt.diffusivity_factor)
         return Slab(
             thickness=layer.thickness,
             porosity=porosity,
             concentration=concentration,
-            resistivity=self.resistance_factor / (conduction * salt.conductivity(concentration)),
-            diffusivity=diffusion * salt.diffusivity(concentration),
+            resistivity=self.resistance_factor
+            / (efficiency * salt.conductivity(self.cell, concentration, kelvin)),
+            diffusivity=efficiency * salt.diffusivity(self.cell, concentration, kelvin),
             surfaces=None if name == "separator" else self._surfaces(name),
         )
 
@@ -132,8 +132,9 @@ class _Reader:
 
     def _particles(self, name: str, material: Material, theta: Array, surface_share: Array) -> Particles:
         here = self.inside.layer == name
-        salt = self.inside.electrolyte_concentration[here] / self.cell.electrolyte.initial_concentration
-        exchange = FARADAY * material.rate_constant * np.sqrt(salt * theta * (1 - theta))
+        richness = self.inside.electrolyte_concentration[here] / self.cell.electrolyte.initial_concentration
+        exchange = FARADAY * material.rate_constant * np.sqrt(theta * (1 - theta))
+        exchange *= 1.0 if material.rate_ignores_salt else np.sqrt(richness)
         exchange *= self._speed(material.rate_activation_energy) / self.resistance_factor
         if material.rate_factor:
             exchange *= read_uniform(positive_values(material.rate_factor), theta)

@@ -64,7 +64,7 @@ class _Sandwich:
         self.width = width = np.concatenate([slab.thickness * np.diff(_FACES) for slab in self.slabs])
         self.storage = width * self._fine(lambda slab: slab.porosity)
         self.source = elements.anion_transference / FARADAY
-        self.nernst = 2 * elements.anion_transference * elements.thermal_voltage
+        self.nernst = 2 * elements.nernst_share * elements.thermal_voltage
         self.nernst /= float(np.average(self._fine(lambda slab: slab.concentration), weights=self.storage))
         self.solid = width * self._fine(lambda slab: slab.surfaces.solid_resistivity if slab.surfaces else 0)
         self.ionic = _between(width * self._fine(lambda slab: slab.resistivity))

@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from cellfmu.cell.description.curves import Curve, read_uniform
+from cellfmu.cell.description import salt
+from cellfmu.cell.description.curves import read_uniform
 from cellfmu.cell.description.parameters import FARADAY, GAS_CONSTANT, Cell, Layer, Material
 from cellfmu.cell.discretisation import tabulate
 from cellfmu.cell.discretisation.equilibrium import equilibrium, stoichiometry_window
@@ -71,31 +72,26 @@ class Lineariser:
 
     def at(self, soc: float, temperature: float, negative_path: float = 1.0) -> LinearCell:
         cell, electrolyte, contact = self._cell, self._cell.electrolyte, self._cell.contact
-        conduction = self._slowness(
-            electrolyte.conductivity_activation_energy, electrolyte.conductivity_factor, temperature
-        )
-        resistivity = conduction / electrolyte.conductivity(np.array([electrolyte.initial_concentration]))[0]
-        anions = 1 - electrolyte.transference_number
+        initial = np.array([electrolyte.initial_concentration])
+        resistivity = 1 / salt.conductivity(cell, initial, temperature)[0]
+        # The salt's modes have the plain transference number, so what that lacks is put here.
+        anions = salt.anion_transference(electrolyte, initial, temperature)[0]
+        share = salt.nernst_share(electrolyte, initial, temperature)[0] * anions
+        share /= 1 - electrolyte.transference_number or 1.0
         return LinearCell(
             negative=self._electrode("negative", soc, temperature, resistivity * negative_path),
             positive=self._electrode("positive", soc, temperature, resistivity),
             separator_resistance=resistivity * _path(cell.separator),
-            contact_resistance=contact.resistance / self._arrhenius(contact.activation_energy, temperature)
+            contact_resistance=contact.resistance
+            / salt.arrhenius(self._cell, contact.activation_energy, temperature)
             if contact
             else 0.0,
-            conduction_slowness=conduction,
-            diffusion_slowness=self._slowness(
-                electrolyte.diffusivity_activation_energy, electrolyte.diffusivity_factor, temperature
-            ),
-            nernst=2 * anions * GAS_CONSTANT * temperature / (FARADAY * electrolyte.initial_concentration),
+            conduction_slowness=resistivity * electrolyte.conductivity(initial)[0],
+            diffusion_slowness=(
+                electrolyte.diffusivity(initial) / salt.diffusivity(cell, initial, temperature)
+            )[0],
+            nernst=2 * share * GAS_CONSTANT * temperature / (FARADAY * electrolyte.initial_concentration),
         )
-
-    def _arrhenius(self, energy: float, temperature: float) -> float:
-        return math.exp(energy / GAS_CONSTANT * (1 / self._cell.reference_temperature - 1 / temperature))
-
-    def _slowness(self, energy: float, factor: Curve | None, temperature: float) -> float:
-        further = 1.0 if factor is None else float(factor(np.array([temperature]))[0])
-        return 1 / (self._arrhenius(energy, temperature) * (further if further > 0 else 1.0))
 
     def _electrode(self, name: str, soc: float, temperature: float, resistivity: float) -> LinearElectrode:
         cell, electrode, sampled = self._cell, getattr(self._cell, name), self._sampled[name]
@@ -131,11 +127,11 @@ class Lineariser:
         # The reach shrinks near either end, where the curves are steep.
         near = theta + _REACH * min(1.0, 10 * theta, 10 * (1 - theta))
         low, high = self._ocp(sampled, near[[0, -1]], temperature)
-        speed = self._arrhenius(material.diffusivity_activation_energy, temperature)
+        speed = salt.arrhenius(self._cell, material.diffusivity_activation_energy, temperature)
         rate = (
             material.rate_constant
             * read_uniform(sampled.rate_factor, theta)
-            * self._arrhenius(material.rate_activation_energy, temperature)
+            * salt.arrhenius(self._cell, material.rate_activation_energy, temperature)
         )
         exchange = (
             FARADAY

@@ -7,8 +7,9 @@ from cellfmu.cell.description.parameters import FARADAY
 from cellfmu.cell.physics.constants import ELECTRODE_POINTS, POINTS
 from cellfmu.cell.physics.electrolyte import diffusion_slowness
 from cellfmu.cell.physics.reduced.records import salt_of, transport_of
+from cellfmu.cell.physics.salt_maps import anion_transference, diffusion_potential
 from cellfmu.cell.physics.work import Cell
-from numba_lanes import Lanes, as_lanes, clamp, kernel, look_up, maximum
+from numba_lanes import Lanes, as_lanes, clamp, kernel, maximum
 
 # Beside the separator the flux falls off linearly, so that this share of half a point's path counts.
 _EDGE_SHARE = 1 - 1 / (3 * ELECTRODE_POINTS)
@@ -41,8 +42,8 @@ def _face_path(cell: Cell, j: int) -> Lanes:
 def prepare_diffusion(cell: Cell) -> None:
     """Thomas' algorithm, for no current and for a unit current."""
     model, old, points = cell.model, salt_of(cell, cell.old), transport_of(cell).points
-    table, slowness = model.tables[model.electrolyte.diffusion_potential], diffusion_slowness(cell)
-    source = model.electrolyte.anion_transference / (FARADAY * ELECTRODE_POINTS)
+    slowness = diffusion_slowness(cell)
+    source = anion_transference(cell) * (1 / (FARADAY * ELECTRODE_POINTS))
     per_time, swelling = 1.0 / (cell.duration * (1.0 - cell.memory)), 1.0 / cell.negative.pore_volume
     held, free, gain = as_lanes(0.0), as_lanes(0.0), as_lanes(0.0)  # what the points before pass on
     for layer, condition, sign in (
@@ -58,7 +59,7 @@ def prepare_diffusion(cell: Cell) -> None:
             diffusivity, path = as_lanes(0.0), as_lanes(1.0)
             if j < POINTS - 1:
                 between = 0.5 * (_expected(cell, j, swelling) + _expected(cell, j + 1, swelling))
-                diffusivity, path = look_up(table, between)[1], _face_path(cell, j) * slowness
+                diffusivity, path = diffusion_potential(cell, between)[1], _face_path(cell, j) * slowness
             inverse, point = 1.0 / (held * path + diffusivity), points[j]
             point.coupling = coupling = diffusivity * inverse
             point.concentration.free, point.concentration.gain = free * path * inverse, gain * path * inverse

@@ -9,6 +9,7 @@ from cellfmu.cell.physics.constants import MODES, POINTS, Material
 from cellfmu.cell.physics.electrolyte import conduction_slowness, diffusion_slowness
 from cellfmu.cell.physics.reduced.records import Line, salt_of, transport_of, value_at
 from cellfmu.cell.physics.reduced.schedule import interpolate_schedule
+from cellfmu.cell.physics.salt_maps import anion_transference
 from cellfmu.cell.physics.work import Cell, Particles
 from numba_lanes import Lanes, as_lanes, exp, kernel, select
 
@@ -61,8 +62,11 @@ def prepare_lags(cell: Cell) -> None:
             lag.memory_gain = cell.memory * select(time < 1e-4, time, 2.0 * ((1.0 - decay) / time - decay))
         lag.state.gain = 1.0 - decay - lag.memory_gain
         lag.state.free = decay * old.trend[k] + lag.memory_gain * last_density
+    scale = slowness
+    if cell.model.electrolyte.anion_transference_table >= 0:
+        scale *= anion_transference(cell) * (1.0 / cell.model.electrolyte.anion_transference)
     for j in range(POINTS):
-        _set_output(cell, transport.points[j].concentration, (1 + j) * count, as_lanes(0.0), slowness)
+        _set_output(cell, transport.points[j].concentration, (1 + j) * count, as_lanes(0.0), scale)
     _keep_salt(cell)
 
 

@@ -8,9 +8,10 @@ from cellfmu.cell.description.parameters import FARADAY
 from cellfmu.cell.physics.constants import ELECTRODE_POINTS, POINTS, Layer
 from cellfmu.cell.physics.electrolyte import conduction_slowness
 from cellfmu.cell.physics.reduced.records import salt_of, transport_of, value_at
+from cellfmu.cell.physics.salt_maps import anion_transference, nernst_factor, nernst_remainder, resistivity
 from cellfmu.cell.physics.surfaces import surface_line
-from cellfmu.cell.physics.work import Cell, Condition, Reaction, nernst_factor
-from numba_lanes import Lanes, as_lanes, kernel, log, look_up, maximum, select
+from cellfmu.cell.physics.work import Cell, Condition, Reaction
+from numba_lanes import Lanes, as_lanes, kernel, log, maximum, select
 
 _FLOOR = 0.02  # of the initial concentration
 # Seconds of the current's use, on top of that. A point answers late, so a current held by it alone swings.
@@ -32,12 +33,11 @@ def start_salt(cell: Cell) -> None:
 @kernel
 def _ionic_resistance(cell: Cell, layer: Layer, condition: Condition) -> Lanes:
     """From end to end at the reference temperature, with the mean concentration that the step expects."""
-    model, transport, count = cell.model, transport_of(cell), layer.end - layer.first
+    transport, count = transport_of(cell), layer.end - layer.first
     total = as_lanes(0.0)
     for j in range(layer.first, layer.end):
         total += maximum(value_at(transport.points[j].concentration, transport.guess), _floor(cell))
-    resistivity, _ = look_up(model.tables[model.electrolyte.resistivity], total * layer.share)
-    return resistivity * condition.ionic_path * (layer.ionic_path * count)
+    return resistivity(cell, total * layer.share)[0] * condition.ionic_path * (layer.ionic_path * count)
 
 
 @kernel
@@ -59,7 +59,7 @@ def _starvation(cell: Cell, density: Lanes) -> tuple[Lanes, Lanes]:
     """The voltage lost by a current that takes salt from where it has run out, and its slope."""
     points, floor = transport_of(cell).points, _floor(cell)
     reduction, lack, slope = cell.model.reduction, as_lanes(0.0), as_lanes(0.0)
-    taken = _RESERVE * cell.model.electrolyte.anion_transference / (FARADAY * ELECTRODE_POINTS)
+    taken = _RESERVE * anion_transference(cell) * (1 / (FARADAY * ELECTRODE_POINTS))
     reserve = density * select(
         density > 0.0, taken / reduction.positive.pore_volume, -taken / reduction.negative.pore_volume
     )
@@ -79,6 +79,7 @@ def _linearise_volume(cell: Cell, k: int, first: int, count: int) -> None:
     transport, floor, share = transport_of(cell), _floor(cell), 1.0 / count
     guess, node = transport.guess, transport.nodes[k]
     total, gain, product, log_gain = as_lanes(0.0), as_lanes(0.0), as_lanes(1.0), as_lanes(0.0)
+    remainder, remainder_gain = as_lanes(0.0), as_lanes(0.0)
     for j in range(first, first + count):
         point = transport.points[j]
         expected = value_at(point.concentration, guess)
@@ -89,10 +90,14 @@ def _linearise_volume(cell: Cell, k: int, first: int, count: int) -> None:
         point.inverse_guess = 1.0 / concentration
         total, gain = total + concentration, gain + moving
         product, log_gain = product * concentration, log_gain + moving * point.inverse_guess
+        if cell.model.electrolyte.nernst_map >= 0:
+            value, slope = nernst_remainder(cell, concentration)
+            remainder, remainder_gain = remainder + value, remainder_gain + slope * moving
     cell.sites[k].concentration_guess = total * share
     node.concentration.gain, node.concentration.free = gain * share, (total - gain * guess) * share
-    nernst = nernst_factor(cell) * share
-    node.nernst.gain, node.nernst.free = nernst * log_gain, nernst * (log(product) - log_gain * guess)
+    nernst = nernst_factor(cell)
+    node.nernst.gain = (nernst * log_gain + remainder_gain) * share
+    node.nernst.free = (nernst * log(product) + remainder) * share - node.nernst.gain * guess
 
 
 @kernel
@@ -158,7 +163,10 @@ def rise_to_separator(cell: Cell) -> Lanes:
     transport, density = transport_of(cell), cell.current_density
     last = value_at(transport.points[ELECTRODE_POINTS - 1].concentration, density)
     before = value_at(transport.points[ELECTRODE_POINTS - 2].concentration, density)
-    nernst = nernst_factor(cell) * log(maximum(1.5 * last - 0.5 * before, _floor(cell)))
+    concentration = maximum(1.5 * last - 0.5 * before, _floor(cell))
+    nernst = nernst_factor(cell) * log(concentration)
+    if cell.model.electrolyte.nernst_map >= 0:
+        nernst += nernst_remainder(cell, concentration)[0]
     return value_at(transport.anode_rise, density) + value_at(transport.nodes[0].nernst, density) - nernst
 
 
