@@ -1,5 +1,6 @@
 """The fit of the LG M50's aging to the M50T's check-ups, and to a table of calendar loss."""
 
+import json
 from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
@@ -8,13 +9,14 @@ import numpy as np
 import pandas as pd
 
 from cellfmu.battery.design import PackDesign
+from cellfmu.battery.library import load_cell
 from cellfmu.battery.model import Model, assemble, dc_resistance
-from cellfmu.cell.builtin.lg_m50 import cell_from
+from cellfmu.cell.builtin.fitted import AGING_FILE, with_m50_aging
 from cellfmu.cell.description.curves import Array
+from cellfmu.cell.discretisation.discretise import Mesh
+from cellfmu.estimation import Solution, SumOfSquares, Unknown, Values, solve
 from cellfmu.studies.fit.checkups import QUICK_CYCLES, AgingTest, age
-from cellfmu.studies.fit.solver import Solution, Unknown, Values, solve
 from cellfmu.studies.report.wording import ZERO_CELSIUS
-from scripts.lg_m50_fresh import MESH
 from scripts.measurements import END, cycling_test, storage_tests
 
 UNKNOWNS = [
@@ -39,8 +41,13 @@ UNKNOWNS = [
 
 # The RMS error of one condition that costs as much as moving one unknown by its spread
 _HEALTH, _WORST_HEALTH = 0.004, 0.018
+MESH = Mesh(negative=4, separator=1, positive=3, shells=10)  # twice as fast as the default
 _RESISTANCE = 2e-3  # Ω
 _STORAGE = 0.08  # of the logarithm of the loss
+
+
+def stored_aging() -> Values:
+    return dict(json.loads(AGING_FILE.read_text("ascii")))
 
 
 def added_resistance(row: pd.Series) -> float:
@@ -58,8 +65,8 @@ def solve_evenly(
     rounds: int,
 ) -> Solution:
     """From the priors, plain least squares comes first: the steepened errors are too steep out there."""
-    start = start or solve(unknowns, partial(residuals, 0.0), rounds=rounds).values
-    return solve(unknowns, partial(residuals, 1.0), start=start, rounds=rounds)
+    start = start or solve(unknowns, SumOfSquares(partial(residuals, 0.0), 0.3), rounds=rounds).values
+    return solve(unknowns, SumOfSquares(partial(residuals, 1.0), 0.3), start=start, rounds=rounds)
 
 
 def _storage_errors(model: Model, tests: Sequence[AgingTest]) -> list[Array]:
@@ -73,14 +80,14 @@ def _storage_errors(model: Model, tests: Sequence[AgingTest]) -> list[Array]:
 
 
 def fit_aging(
-    data: Path, conditions: pd.DataFrame, others: Values, start: Values | None = None, rounds: int = 14
+    data: Path, conditions: pd.DataFrame, start: Values | None = None, rounds: int = 14
 ) -> Solution:
-    """`conditions` are rows of the aging summary; `others` are the numbers of the fresh cell."""
+    """`conditions` are rows of the aging summary."""
     cycled = [(row, cycling_test(data, row)) for _, row in conditions.iterrows()]
     stored = [test for test in storage_tests(data) if test.duty.soc_min in (0.1, 0.3, 0.5, 0.9)]
 
     def residuals(evenness: float, values: Values) -> Array:
-        cell = cell_from({**others, **values})
+        cell = with_m50_aging(load_cell("lg_m50"), values)
         model, resistance = assemble(PackDesign(cell=cell), MESH), dc_resistance(cell, MESH)
         errors = _storage_errors(model, stored)
         for row, test in cycled:

@@ -1,6 +1,5 @@
 """The measurements that the built-in cells are fitted and held to, read from the data folder."""
 
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -20,12 +19,9 @@ _RATES = {"charge_rate": 0.3, "discharge_rate": 1.0}
 def rate_tests(data: Path) -> list[Log]:
     """Discharge, rest, charge and rest, named like '25 °C 0.5C'."""
     logs = []
-    for path in (data / "lgm50").glob("rate_*.csv"):
+    for path in data.glob("lgm50*/rate_*.csv"):
         chamber, rate = path.stem.removeprefix("rate_").split("degC_")
-        log = log_of(f"{chamber} °C {rate.replace('p', '.')}", read_log(path))
-        if log.name == "45 °C 1.5C":  # its first row is under load; it ends at rest after the same charge
-            log = replace(log, rest_voltage=float(log.voltage[-1]))
-        logs.append(log)
+        logs.append(log_of(f"{chamber} °C {rate.replace('p', '.')}", read_log(path)))
     return sorted(logs, key=lambda log: (int(log.name.split()[0]), log.current.max()))
 
 
@@ -44,14 +40,18 @@ def phases(log: Log) -> dict[str, Rows]:
 def pulses(data: Path) -> list[Log]:
     """One for each chamber and charge level: the median of six cells, some of which are badly connected."""
     logs = []
-    for chamber in (0, 25, 45):
-        table = pd.read_csv(data / "lgm50" / f"pulse_resistance_{chamber}degC.csv")
+    for chamber in (0, 10, 25, 45):
+        table = pd.read_csv(next(data.glob(f"lgm50*/pulse_resistance_{chamber}degC.csv")))
         for level, row in table.groupby("soc_level").median().iterrows():
             temperature = row.temperature_C + ZERO_CELSIUS
             end = row.rest_voltage_V - 1e-3 * row.resistance_mOhm * row.current_A
             readings = np.array([[row.duration_s, row.current_A, temperature, end, np.nan]]).T
             logs.append(Log(f"{chamber} °C level {level}", row.rest_voltage_V, temperature, *readings))
     return logs
+
+
+def is_fitted(pulse: Log) -> bool:
+    return pulse.name[-1] in "258"  # of the nine charge levels
 
 
 def aging_summary(data: Path) -> pd.DataFrame:

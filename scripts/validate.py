@@ -1,19 +1,29 @@
 """Print the tables of docs/validation.md, and draw its plots."""
 
 import argparse
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 from matplotlib.figure import Figure
 
+from cellfmu.battery.library import load_cell
 from cellfmu.battery.model import Model
+from cellfmu.battery.sizing.sheet_cell import sheet_cell
+from cellfmu.studies.fit import conditions
 from cellfmu.studies.fit.checkups import age
-from cellfmu.studies.fit.logs import Log, replay
+from cellfmu.studies.fit.comparison import Comparison
+from cellfmu.studies.fit.findings import temperature_errors, voltage_errors
+from cellfmu.studies.fit.logs import Log
 from cellfmu.studies.report.wording import ZERO_CELSIUS
 from scripts import measurements, validation
+from scripts.campaigns import CAMPAIGNS, Campaign
+from scripts.leaf_pack import pack_errors
 from scripts.lg_m50_aging import added_resistance
-from scripts.lg_m50_fresh import is_fitted
+from scripts.measurements import is_fitted
+from scripts.seeds import SHEETS
 
 _IMAGES = Path(__file__).parents[1] / "docs" / "images"
 _MEASURED = {"color": "#aab3c0", "linewidth": 3}
@@ -31,52 +41,89 @@ def _save(figure: Figure, name: str, credit: str) -> None:
     figure.savefig(_IMAGES / name, dpi=80, metadata={"Software": None})
 
 
-def _rate_tests(model: Model, tests: Sequence[Log]) -> None:
-    published, rows = validation.model_of("chen2020"), []
-    for log in tests:
-        errors = validation.rate_test_errors(model, log)
-        before = validation.rate_test_errors(published, log)["discharge"]
-        rows.append([log.name, *errors.values(), before, round(validation.cooling_time(log))])
-    _print_table("Test | First 90 % | Discharge | Rest | Charge | K | chen2020 | Cooling time (s)", rows)
+def _millivolts(each: Comparison, *keys: str) -> list[float]:
+    errors = voltage_errors(each)
+    return [1e3 * errors.get(key, np.nan) for key in keys]
 
-    figure = Figure(figsize=(12, 5.4), layout="constrained")
-    columns = dict(zip((0, 10, 25, 45), figure.subplots(2, 4, sharex=True, sharey="row").T, strict=True))
-    for log in tests:
-        chamber, _, rate = log.name.split()
-        (above, below), shown = columns[int(chamber)], measurements.phases(log)["discharge"]
-        charge = np.cumsum(log.current * log.durations)[shown] / 3600
-        for readings, look in ((log, _MEASURED), (replay(model, log), {"label": rate, "zorder": 3})):
-            above.plot(charge, readings.voltage[shown], **look)
-            below.plot(charge, readings.temperature[shown] - log.initial_temperature, **look)
-        above.set_title(f"{chamber} °C")
-        above.legend(frameon=False)
-        below.set_xlabel("Charge (Ah)")
-    columns[0][0].set_ylabel("Voltage (V)")
-    columns[0][1].set_ylabel("Warming (K)")
-    _save(
-        figure,
-        "lg_m50_discharges.png",
-        "Grey: measured by W. D. Widanage, University of Warwick (MIT licence)",
+
+def _panasonic(data: Path) -> None:
+    tried = validation.tried("panasonic_18650pf", CAMPAIGNS["panasonic_18650pf"](data))
+    chambers: dict[str, list[list[float]]] = {}
+    for each in tried:
+        errors = [
+            *_millivolts(each, "after", "circuit", "with_own_capacity"),
+            temperature_errors(each)["after"],
+        ]
+        chambers.setdefault(each.log.name.split("_")[1], []).append(errors)
+    rows = (
+        [name, len(rows), *np.mean(rows, axis=0), *np.max(rows, axis=0)[[0, 3]]]
+        for name, rows in chambers.items()
+    )
+    _print_table("Chamber | Cycles | mV | Circuit | Own capacity | K | Worst mV | Worst K", rows)
+
+    figure = Figure(figsize=(12, 6), layout="constrained")
+    shown = [each for each in tried if each.log.name in ("drive_25degC_us06", "drive_m10degC_us06")]
+    for (above, below), each, title in zip(
+        figure.subplots(2, 2, sharey="row", sharex="col").T, shown, ("25", "−10"), strict=True
+    ):
+        log, minutes = each.log, each.log.time / 60
+        above.plot(minutes, log.voltage, color=_MEASURED["color"], linewidth=2, label="measured")
+        above.plot(minutes, each.after.voltage, linewidth=0.5, label="cellfmu")
+        below.plot(
+            minutes,
+            1e3 * (each.circuit - log.voltage),
+            color="#d1541f",
+            linewidth=0.4,
+            label="two-RC circuit",
+        )
+        below.plot(minutes, 1e3 * (each.after.voltage - log.voltage), linewidth=0.4, label="cellfmu")
+        above.set(title=f"US06 at {title} °C", ylabel="Voltage (V)")
+        below.set(xlabel="Time (min)", ylabel="Error (mV)", ylim=(-250, 250))
+        for axes in (above, below):
+            axes.legend(frameon=False, loc="lower left")
+    _save(figure, "panasonic_drives.png", "Grey: measured by P. Kollmeyer (CC BY 4.0)")
+
+
+def _from_a_datasheet(data: Path) -> None:
+    sheet = replace(SHEETS["panasonic_18650pf"], nominal_voltage=3.6)
+    drives = [log for log in CAMPAIGNS["panasonic_18650pf"](data).left_out if "_25degC" in log.name]
+    rows = []
+    for donor in ("lg_m50", "chen2020"):
+        tried = validation.tried(sheet_cell(sheet, load_cell(donor), "panasonic").cell, Campaign([], drives))
+        errors = [_millivolts(each, "after") for each in tried]
+        rows.append([donor, np.mean(errors), np.max(errors)])
+    _print_table("Donor | Mean mV | Worst mV", rows)
+
+
+def _each_log(name: str, data: Path) -> None:
+    rows = []
+    for each in validation.tried(name, CAMPAIGNS[name](data)):
+        log, errors = (
+            each.log,
+            _millivolts(each, "after", "circuit", "with_own_capacity", "with_current_only"),
+        )
+        driven = 1e3 * log.rms(each.after.voltage - log.voltage, ~conditions.holds(load_cell(name), log))
+        rows.append(
+            [log.name, *errors, driven, 100 * each.resized[0], temperature_errors(each).get("after", np.nan)]
+        )
+    _print_table(
+        "Log | mV | Circuit | Own capacity | Current only | Outside holds | Its capacity (%) | K", rows
     )
 
 
-def _heat(model: Model, tests: Sequence[Log]) -> None:
-    models, rows = (model, validation.model_of("lg_m50_heat")), []
-    for log in filter(validation.shows_heat, tests):
-        heat = validation.measured_heat(log)
-        row = [log.name, round(heat.conductance / model.design.cell.thermal.surface_area)]
-        for phase in ("discharge", "charge"):
-            errors = (round(validation.heat_errors(each, log)[phase]) for each in models)
-            row += [getattr(heat, phase) / 1e3, *errors]
-        rows.append(row)
-    cells = "`lg_m50` | `lg_m50_heat`"
-    _print_table(f"Test | Cooling (W/(m² K)) | Discharge (kJ) | {cells} | Charge (kJ) | {cells}", rows)
+def _leaf_pack(data: Path) -> None:
+    errors, capacities, wiring = pack_errors(data)
+    _print_table(
+        "Rate | Mean of the groups | Worst group",
+        ([rate, each.mean(), each.max()] for rate, each in errors.items()),
+    )
+    print("Capacity factors", capacities.round(3), "and wiring in mΩ", (1e3 * wiring).round(2))
 
 
 def _pulses(model: Model, pulses: Sequence[Log]) -> None:
-    errors = np.reshape([validation.pulse_error(model, pulse) for pulse in pulses], (3, -1))
+    errors = np.reshape([validation.pulse_error(model, pulse) for pulse in pulses], (4, -1))
     levels = (pulse.name[-1] + ("" if is_fitted(pulse) else "*") for pulse in pulses[:9])
-    rows = ([f"{chamber} °C", *map(round, row)] for chamber, row in zip((0, 25, 45), errors, strict=True))
+    rows = ([f"{chamber} °C", *map(round, row)] for chamber, row in zip((0, 10, 25, 45), errors, strict=True))
     _print_table("Charge level | " + " | ".join(levels), rows)
 
 
@@ -125,15 +172,23 @@ def _unfitted(data: Path) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument(
-        "data", type=Path, help="the folder that holds lgm50/, aging/, bpx/ and bpx_measured/"
+        "data", type=Path, help="the folder that holds lgm50/, cells/, aging/, bpx/ and so on"
     )
-    data, model = parser.parse_args().data, validation.model_of("lg_m50")
-    _rate_tests(model, measurements.rate_tests(data))
-    _heat(model, measurements.rate_tests(data))
-    _pulses(model, measurements.pulses(data))
-    _aging(model, data)
-    _storage(model, data)
-    _unfitted(data)
+    parts: dict[str, Callable[[Path], None]] = {
+        "panasonic": _panasonic,
+        "datasheet": _from_a_datasheet,
+        "a123": partial(_each_log, "a123_26650"),
+        "leaf": partial(_each_log, "leaf_2013"),
+        "leaf_pack": _leaf_pack,
+        "pulses": lambda data: _pulses(validation.model_of("lg_m50"), measurements.pulses(data)),
+        "aging": lambda data: _aging(validation.model_of("lg_m50"), data),
+        "storage": lambda data: _storage(validation.model_of("lg_m50"), data),
+        "unfitted": _unfitted,
+    }
+    parser.add_argument("--only", nargs="+", choices=parts, default=parts)
+    options = parser.parse_args()
+    for name in options.only:
+        parts[name](options.data)
 
 
 if __name__ == "__main__":

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -13,9 +14,15 @@ from cellfmu.battery.library import load_cell
 from cellfmu.battery.model import Model, assemble, dc_resistance
 from cellfmu.cell.description.curves import Array
 from cellfmu.cell.description.parameters import Cell
+from cellfmu.studies.fit.bench import bench_of, own_unknowns
 from cellfmu.studies.fit.checkups import AgingTest, age
+from cellfmu.studies.fit.comparison import Comparison, compare, solved
+from cellfmu.studies.fit.conditions import CURRENT, START_VOLTAGE, THERMAL_KINDS
+from cellfmu.studies.fit.fade import find_fade
 from cellfmu.studies.fit.logs import Log, log_of, replay, started
+from cellfmu.studies.fit.stages import with_typical_cooling
 from cellfmu.tables.profiles import read_log
+from scripts.campaigns import Campaign
 from scripts.measurements import END, cycling_test, phases
 
 
@@ -23,25 +30,29 @@ def model_of(cell: str | Path | Cell) -> Model:
     return assemble(PackDesign(cell=load_cell(cell)))
 
 
-def rate_test_errors(model: Model, log: Log) -> dict[str, float]:
-    """RMS, in mV for each phase and in K for the discharge."""
-    voltage, temperature = replay(model, log)
-    where = phases(log)
-    errors = {name: 1e3 * log.rms(voltage - log.voltage, rows) for name, rows in where.items()}
-    return errors | {"temperature": log.rms(temperature - log.temperature, where["discharge"])}
+def tried(name: str | Cell, campaign: Campaign) -> list[Comparison]:
+    """The cell as it is, on the logs that are left out.
+
+    Those that are fitted give the circuit, and the usual cooling.
+    """
+    model, count = model_of(name), len(campaign.fitted)
+    bench = bench_of(model.design.cell, None, campaign.fitted, campaign.left_out)
+    fitted = bench.only(range(count))
+    values = solved(fitted, "temperature", own_unknowns(fitted.tests, THERMAL_KINDS), {})
+    values, _ = find_fade(fitted, with_typical_cooling(fitted.tests, values), {})
+    values = solved(fitted, "voltage", own_unknowns(fitted.tests, (START_VOLTAGE, CURRENT)), values)
+    return compare(model, model, bench, count, values, lambda share: None)[0][count:]
+
+
+def _from_rest(log: Log) -> Log:
+    """One rate test's first row is under load. It ends at rest, after the same charge."""
+    return replace(log, rest_voltage=float(log.voltage[-1])) if log.name == "45 °C 1.5C" else log
 
 
 def pulse_error(model: Model, pulse: Log) -> float:
     """Of the resistance, in per cent."""
     modelled, measured = replay(model, pulse).voltage[0], pulse.voltage[0]
     return float(100 * (measured - modelled) / (pulse.rest_voltage - measured))
-
-
-def cooling_time(log: Log) -> float:
-    """Seconds in which the measured warmth falls e-fold after the discharge."""
-    rest = phases(log)["rest"]
-    time, warmth = log.time[rest], log.temperature[rest] - log.temperature[rest][-1]
-    return float(time[np.argmax(warmth < warmth[0] / math.e)] - time[0])
 
 
 class Heat(NamedTuple):
@@ -76,7 +87,7 @@ def measured_heat(log: Log) -> Heat:
 
 def heat_errors(model: Model, log: Log) -> dict[str, float]:
     """In per cent, with the model cooled as this test was."""
-    measured = measured_heat(log)
+    measured = measured_heat(log := _from_rest(log))
     coefficient = measured.conductance / model.design.cell.thermal.surface_area
     temperature = replay(model, log, heat_transfer_coefficient=coefficient).temperature
     discharge, charge = measured.conductance * _warmth_integrals(log, temperature)

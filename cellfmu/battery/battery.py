@@ -45,10 +45,6 @@ class Battery:
         model: str | None = None,
         **values: float,
     ) -> None:
-        if isinstance(cell, str | PathLike) and str(cell).lower().endswith(".toml"):
-            raise InputError(
-                f"{cell} is not a cell; for a pack file, use Battery.from_design(load_design(path))"
-            )
         parameters, inputs = split_parameters(values)
         design = PackDesign(
             cell=load_cell(cell), series=series, parallel=parallel, model=model, parameters=parameters

@@ -4,6 +4,8 @@ import math
 from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
+
 from cellfmu.battery.aged import with_aged_start
 from cellfmu.battery.constants import pack_constants, padded
 from cellfmu.battery.design import PackDesign
@@ -33,7 +35,7 @@ class Model:
 
 
 def assemble(design: PackDesign, mesh: Mesh = DEFAULT_MESH) -> Model:
-    model = _assemble(design, mesh, dc_resistance(design.cell, mesh, design.model_name))
+    model = assemble_with(design, mesh, dc_resistance(design.cell, mesh, design.model_name))
     return replace(model, constants=with_aged_start(model.constants, design.aged)) if design.aged else model
 
 
@@ -47,7 +49,9 @@ def dc_resistance(cell: Cell, mesh: Mesh = DEFAULT_MESH, model_name: str | None 
         "current_limit_horizon": 0,
     }
     cell = replace(cell, ambient_temperature=None)
-    model = _assemble(PackDesign(cell=cell, model=model_name, parameters=parameters), mesh, resistance=1e-3)
+    model = assemble_with(
+        PackDesign(cell=cell, model=model_name, parameters=parameters), mesh, resistance=1e-3
+    )
     instance = Instance(model.constants, model.sizes, model.design.start_values())
     rest = instance["voltage"]
     instance["current"] = cell.nominal_capacity_ah
@@ -57,7 +61,8 @@ def dc_resistance(cell: Cell, mesh: Mesh = DEFAULT_MESH, model_name: str | None 
     )
 
 
-def _assemble(design: PackDesign, mesh: Mesh, resistance: float) -> Model:
+def assemble_with(design: PackDesign, mesh: Mesh, resistance: float) -> Model:
+    """For a fresh cell whose `dc_resistance` is known, roughly at least."""
     block = pack_constants(design)
     constants = view(memory.Constants, block)
     discretise(design.cell, mesh, constants.cell, design.model_name)
@@ -67,6 +72,12 @@ def _assemble(design: PackDesign, mesh: Mesh, resistance: float) -> Model:
     constants.state_size = state_size = _lay_out_state(constants)
     constants.scratch_size = scratch_size = _lay_out_scratch(constants)
     return Model(design, block, Sizes(state_size, scratch_size, constants.columns_offset))
+
+
+def set_factors(model: Model, instance: Instance, capacity: float, resistance: float) -> None:
+    """Make the one cell of `instance`, which has just started, differ from the model's."""
+    first = view(memory.Constants, model.constants).factors_offset
+    instance.state[first : first + 2 * WIDTH] = np.repeat([capacity, resistance], WIDTH)
 
 
 def _lay_out_state(constants: Any) -> int:

@@ -11,6 +11,7 @@ from cellfmu.battery.faults import read_cell_table, with_faults
 from cellfmu.battery.layout import Cooling, Layout, from_table
 from cellfmu.battery.library import load_cell
 from cellfmu.battery.variables import INPUTS, PARAMETERS
+from cellfmu.cell.datasheet.reader import is_sheet
 from cellfmu.cell.description.additions import PARTS, with_additions
 from cellfmu.cell.description.parameters import Cell
 from cellfmu.cell.description.quantities import field_types
@@ -52,6 +53,8 @@ def load_design(
     if path.suffix.lower() == ".json":
         raise InputError(f"{path} is not a pack's TOML file; give a BPX file as the cell (--cell)")
     document = read_toml(path)
+    if is_sheet(document):
+        raise InputError(f"{path} is a datasheet, not a pack file; give it as the cell (--cell)")
     chosen = None if cell is None else load_cell(cell)
     PackDesign(cell=load_cell(EXAMPLE_CELL), **overrides)  # so that a bad argument is not blamed on the file
     with located(path):

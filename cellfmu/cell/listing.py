@@ -1,20 +1,18 @@
-"""A cell as text: its values, and for a built-in cell where each comes from."""
+"""A cell as text: its values, and for a built-in or datasheet cell where each comes from."""
 
-import dataclasses
 import textwrap
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
 from cellfmu.cell.bpx.keys import SIDES
 from cellfmu.cell.builtin import builtin_of
-from cellfmu.cell.builtin.provenance import Origin
 from cellfmu.cell.description.additions import MECHANISMS
 from cellfmu.cell.description.curves import Constant, Held, Isotherms, Table, Weighted
 from cellfmu.cell.description.expression import Expression
 from cellfmu.cell.description.parameters import Cell
-from cellfmu.cell.description.quantities import quantity
+from cellfmu.cell.description.provenance import DocumentedCell, Origin
+from cellfmu.cell.description.quantities import named_values
 from cellfmu.cell.discretisation.equilibrium import open_circuit_voltage, window_capacity_ah
 
 _WIDTH = 100
@@ -22,32 +20,19 @@ _TRANSPORT = ("porosity", "transport_efficiency", "conductivity")
 _STAND_INS = ("separator.", "electrolyte.", *(f"{side}.{field}" for side in SIDES for field in _TRANSPORT))
 
 
-def describe(cell: Cell) -> str:
-    builtin = builtin_of(cell)
-    rows, sources = _value_rows(cell)
+def describe(cell: Cell, documented: DocumentedCell | None = None) -> str:
+    documented = documented or builtin_of(cell)
+    rows, sources = _value_rows(cell, documented)
     sections = [
         [*_wrapped(f"{cell.name}: {cell.description}" if cell.description else cell.name), *_summary(cell)],
-        _listed("Good for", (builtin.good_for,) if builtin else ()),
-        _listed("Traps", builtin.traps if builtin else ()),
+        _listed("Good for", (documented.good_for,) if documented else ()),
+        _listed("Traps", documented.traps if documented else ()),
         _listed("Notes", cell.notes),
         ["Values, at the reference temperature", *rows],
         _listed("Sources", tuple(f"[{n}] {origin.source}" for origin, n in sources.items())),
-        _listed("References", builtin.references if builtin else ()),
+        _listed("References", documented.references if documented else ()),
     ]
     return "\n\n".join("\n".join(lines) for lines in sections if lines)
-
-
-def named_values(part: Any, prefix: str = "") -> Iterator[tuple[str, Any, str]]:
-    """Each number and curve of a cell, with its dotted name and its unit."""
-    for field in dataclasses.fields(part):
-        value = getattr(part, field.name)
-        if callable(value) or isinstance(value, int | float | Isotherms):
-            yield prefix + field.name, value, quantity(type(part), field.name).unit
-        elif dataclasses.is_dataclass(value):
-            yield from named_values(value, f"{prefix}{field.name}.")
-        elif field.name == "blend":
-            for index, material in enumerate(value, start=1):
-                yield from named_values(material, f"{prefix}blend.{index}.")
 
 
 def _summary(cell: Cell) -> list[str]:
@@ -60,9 +45,8 @@ def _summary(cell: Cell) -> list[str]:
     ]
 
 
-def _value_rows(cell: Cell) -> tuple[list[str], dict[Origin, int]]:
-    builtin = builtin_of(cell)
-    published = {name: value for name, value, _ in named_values(builtin.cell)} if builtin else {}
+def _value_rows(cell: Cell, documented: DocumentedCell | None) -> tuple[list[str], dict[Origin, int]]:
+    published = {name: value for name, value, _ in named_values(documented.cell)} if documented else {}
     values = [
         row for row in named_values(cell) if not (cell.is_single_particle and row[0].startswith(_STAND_INS))
     ]
@@ -70,8 +54,8 @@ def _value_rows(cell: Cell) -> tuple[list[str], dict[Origin, int]]:
     rows: list[str] = []
     sources: dict[Origin, int] = {}
     for name, value, unit in values:
-        status = "changed" if builtin else ""
-        if builtin and published.get(name) == value and (origin := builtin.origin(name)):
+        status = "changed" if documented else ""
+        if documented and published.get(name) == value and (origin := documented.origin(name)):
             status = f"{origin.status} [{sources.setdefault(origin, len(sources) + 1)}]"
         rows.append(f"  {name:<{width}}  {_text(value, unit):<36}  {status}".rstrip())
     return rows, sources

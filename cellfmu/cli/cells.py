@@ -9,14 +9,15 @@ SUMMARY = "list the built-in cells, show one, or export it as BPX"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("name", nargs="?", metavar="NAME", help="a built-in cell or a BPX file")
+    parser.add_argument("name", nargs="?", metavar="NAME", help="a built-in cell, a datasheet or a BPX file")
     parser.add_argument("--export", type=flags.path, metavar="FILE", help="write the cell as a BPX file")
 
 
 def execute(options: argparse.Namespace) -> None:
-    from cellfmu.battery.library import load_cell
+    from cellfmu.battery.library import find_cell
     from cellfmu.cell.bpx.export import write_bpx
-    from cellfmu.cell.builtin import BUILTIN_CELLS, builtin_of
+    from cellfmu.cell.builtin import BUILTIN_CELLS
+    from cellfmu.cell.description.provenance import DocumentedCell
     from cellfmu.cell.listing import describe
 
     if options.name is None:
@@ -27,9 +28,10 @@ def execute(options: argparse.Namespace) -> None:
         cells = [(name, builtin.cell.description) for name, builtin in BUILTIN_CELLS.items()]
         terminal.print_figures("Built-in cells ('cellfmu cells NAME' shows one in full)", cells)
         return
-    cell = load_cell(options.name)
+    found = find_cell(options.name)
+    documented, cell = (found, found.cell) if isinstance(found, DocumentedCell) else (None, found)
     if options.export is None:
-        print(describe(cell))
+        print(describe(cell, documented))
         return
     if options.export.suffix.lower() != ".json":
         raise InputError(f"--export {options.export}: give a file name that ends in .json")
@@ -37,6 +39,5 @@ def execute(options: argparse.Namespace) -> None:
     if source.exists() and options.export.exists() and source.samefile(options.export):
         raise InputError(f"--export would replace the cell's own file {source}; choose another name")
     terminal.tell_notes(cell.notes)
-    builtin = builtin_of(cell)
-    write_bpx(cell, options.export, builtin.references if builtin else ())
+    write_bpx(cell, options.export, documented.references if documented else ())
     terminal.print_written(options.export)

@@ -27,7 +27,7 @@ def _add_state_space(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "pack", nargs="?", type=flags.path, metavar="PACK", help="a pack's TOML file, for its cell"
     )
-    parser.add_argument("--cell", metavar="NAME|BPX.json", help="another cell (default: lg_m50)")
+    parser.add_argument("--cell", metavar="NAME|FILE", help="another cell (default: lg_m50)")
     parser.add_argument(
         "--step", type=float, default=1.0, metavar="S", help="the sampling period in seconds (default: 1)"
     )

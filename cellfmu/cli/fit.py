@@ -1,6 +1,7 @@
-"""Adjust a cell's values to measured logs and aging check-ups.
+"""Fit a cell to measured logs and aging check-ups.
 
-A log has time, current, voltage and perhaps temperature of one cell, from rest.
+A log has time, current, voltage and perhaps temperature of one cell. Give the cell's datasheet with --cell,
+and whatever logs you have: slow ones, pulses and sustained rates, at several temperatures.
 Of a pack file, only the cell and its model count.
 Prints the errors and the values, and writes cell.json, summary.json and report.html.
 """
@@ -8,6 +9,7 @@ Prints the errors and the values, and writes cell.json, summary.json and report.
 from __future__ import annotations
 
 import argparse
+import glob
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -27,7 +29,7 @@ _LOG_COLUMNS = frozenset({"time", "current", "voltage", "temperature", "ambient"
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("pack", nargs="?", type=flags.path, metavar="PACK", help="a pack's TOML file")
-    parser.add_argument("--cell", metavar="NAME|BPX.json", help="the cell to start from (default: lg_m50)")
+    parser.add_argument("--cell", metavar="NAME|FILE", help="the cell to start from (default: lg_m50)")
     for flag, text in (
         ("--log", "cycler logs to fit to"),
         ("--leave-out", "logs that only test the fitted cell"),
@@ -42,7 +44,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         nargs="+",
         default=[],
         metavar="NAME",
-        help="values as 'cellfmu cells' names them, such as negative.diffusivity (default: the usual ones)",
+        help="fit only these values, as 'cellfmu cells' names them (default: all that the data show)",
+    )
+    parser.add_argument(
+        "--keep",
+        action="extend",
+        nargs="+",
+        default=[],
+        metavar="NAME",
+        help="values that the fit in stages leaves as they are, such as thermal.heat_capacity",
     )
     parser.add_argument(
         "--ambient-c",
@@ -57,9 +67,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def execute(options: argparse.Namespace) -> None:
     from cellfmu.battery.pack_file import load_design
-    from cellfmu.studies.fit.report import error_figures, value_figures, warnings, write_fit
+    from cellfmu.studies.fit.findings import error_figures, remarks, value_figures, warnings
+    from cellfmu.studies.fit.report import write_fit
     from cellfmu.studies.fit.study import Study
 
+    options.log, options.leave_out = _expanded(options.log), _expanded(options.leave_out)
     _check_files(options)
     design = load_design(options.pack, cell=options.cell)
     notes = list(design.cell.notes)
@@ -67,28 +79,41 @@ def execute(options: argparse.Namespace) -> None:
         [_log(file, options, notes) for file in files] for files in (options.log, options.leave_out)
     )
     tests = [test for file in options.checkups for test in _tests(file, options, notes)]
-    names = [name for text in options.adjust for name in text.replace(",", " ").split()]
-    study = Study(design, names, logs, left_out, tests)
+    names, kept = (
+        [n for text in each for n in text.replace(",", " ").split()]
+        for each in (options.adjust, options.keep)
+    )
+    study = Study(design, names, logs, left_out, tests, kept)
     notes += study.notes
     terminal.tell_notes(notes)
     with terminal.progress_bar("Fitting") as progress:
-        fit = study.run(progress)
+        fit = study.run(progress, lambda title: terminal.tell_stage(f"Fitting: {title}"))
     written = write_fit(fit, options.output, notes)
     terminal.print_figures("RMS errors, before and after", error_figures(fit))
-    terminal.print_figures("Fitted values", value_figures(fit))
-    for warning in warnings(fit):
-        print(warning)
+    terminal.print_figures("Fitted values", value_figures(fit, with_curves=False))
+    for line in (*remarks(fit), *warnings(fit)):
+        print(line)
     terminal.print_written(*written)
+
+
+def _expanded(files: list[Path]) -> list[Path]:
+    """Windows' shells leave *.csv to the program."""
+    matches = ([] if file.exists() else sorted(map(Path, glob.glob(str(file)))) for file in files)  # noqa: PTH207
+    return [each for file, found in zip(files, matches, strict=True) for each in found or [file]]
 
 
 def _check_files(options: argparse.Namespace) -> None:
     from cellfmu.studies.destinations import check_file
+    from cellfmu.studies.fit.limits import check_log_count
     from cellfmu.studies.fit.report import FILES
 
     if options.pack is not None and options.pack.suffix.lower() in (".csv", ".tsv", ".xlsx", ".txt", ".fmu"):
         raise InputError(f"{options.pack} is not a pack's TOML file; give a table after --log or --checkups")
     if not options.log and not options.checkups:
         raise InputError("there is nothing to fit to; give --log FILE or --checkups FILE")
+    if options.keep and (options.adjust or not options.log):
+        raise InputError("--keep is for the fit of --log without --adjust; drop it")
+    check_log_count(len(options.log) + len(options.leave_out))
     for file in options.leave_out:
         if _is_among(file, options.log):
             raise InputError(f"{file} is given after both --log and --leave-out; keep one")

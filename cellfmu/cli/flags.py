@@ -60,7 +60,9 @@ def add_pack(parser: argparse.ArgumentParser, *, or_fmu: bool = False) -> None:
         help=f"a pack's TOML file{' or FMU' if or_fmu else ''} (default: the example pack, lg_m50 in 96s30p)",
     )
     group = parser.add_argument_group("the pack (these override its TOML file)")
-    group.add_argument("--cell", metavar="NAME|BPX.json", help="a cell from 'cellfmu cells', or a BPX file")
+    group.add_argument(
+        "--cell", metavar="NAME|FILE", help="a cell from 'cellfmu cells', a datasheet or a BPX file"
+    )
     group.add_argument("--series", type=whole_number, metavar="N", help="groups in series")
     group.add_argument("--parallel", type=whole_number, metavar="N", help="cells in each group")
     group.add_argument(

@@ -28,7 +28,9 @@ _LOWEST, _HIGHEST, _DENSEST = 1e-6, 1e6, 100
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("pack", nargs="?", type=flags.path, metavar="PACK", help="a pack's TOML file")
-    parser.add_argument("--cell", metavar="NAME|BPX.json", help="a cell from 'cellfmu cells', or a BPX file")
+    parser.add_argument(
+        "--cell", metavar="NAME|FILE", help="a cell from 'cellfmu cells', a datasheet or a BPX file"
+    )
     parser.add_argument(
         "--state", type=flags.path, metavar="FILE", help="an aged pack from 'cellfmu life'; its weakest cell"
     )

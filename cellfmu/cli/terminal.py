@@ -35,6 +35,11 @@ def tell_notes(notes: Iterable[str]) -> None:
         tell(f"Note: {one_line(note)}")
 
 
+def tell_stage(title: str) -> None:
+    """On a line of its own, over any progress bar."""
+    tell(f"\r{title:<60}" if sys.stderr is not None and sys.stderr.isatty() else title)
+
+
 def print_figures(title: str, figures: Sequence[tuple[str, str]]) -> None:
     width = max(len(label) for label, _ in figures)
     print(one_line(title))

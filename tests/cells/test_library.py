@@ -10,7 +10,7 @@ from cellfmu.cell.bpx.checks import checked
 from cellfmu.cell.bpx.export import write_bpx
 from cellfmu.cell.builtin import BUILTIN_CELLS
 from cellfmu.cell.description.additions import MECHANISMS, required_fields, with_additions
-from cellfmu.cell.description.curves import Held
+from cellfmu.cell.description.curves import Held, Isotherms
 from cellfmu.cell.description.expression import Expression
 from cellfmu.cell.listing import describe, named_values
 from cellfmu.errors import InputError
@@ -40,7 +40,10 @@ def assert_round_trip(cell, path):
     loaded = load_cell(path)
     again = {key: value for key, value, _ in named_values(loaded)}
     for key, value, _ in named_values(cell):
-        if callable(value):
+        if isinstance(value, Isotherms):
+            other, x = again.pop(key), np.linspace(10, 3000, 50)
+            np.testing.assert_allclose(other.at(x, 290.0), value.at(x, 290.0), 1e-4, err_msg=key)
+        elif callable(value):
             expected = value(points(key))
             floor = 1e-5 * np.median(abs(expected))
             np.testing.assert_allclose(again.pop(key)(points(key)), expected, 1e-4, floor, err_msg=key)

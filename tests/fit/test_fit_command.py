@@ -8,7 +8,7 @@ import pytest
 
 from cellfmu import Battery
 from cellfmu.battery.library import load_cell
-from cellfmu.studies.fit.adjustable import adjusted
+from cellfmu.cell.tuning.adjustable import adjusted
 
 PULSES = [(600, 5), (300, 0), (30, 10), (120, -2.5), (900, 7.5), (900, 0), (1500, 2.5), (300, 0)]
 CYCLED = "soc_min (%),soc_max (%),temperature (C),charge_rate,discharge_rate,throughput (Ah),soh\n"
@@ -116,6 +116,8 @@ def test_cycling_check_ups_fit_a_mechanism_that_a_pack_file_adds(fit):
         ("--log log.csv --adjust negative.maximum_stoichiometry", "", "adjust lithium"),
         ("--log log.csv --adjust plating.rate_constant", "", "add [plating]"),
         ("--log log.csv --adjust thermal.emissivity", "", "positive first guess"),
+        ("--log log.csv --keep negative.difusivity", "", "did you mean 'negative.diffusivity'"),
+        ("--log log.csv --keep capacity --adjust lithium", "", "drop it"),
         ("--log log.csv --adjust *", "", "the limit is 40"),
         ("--log t.csv", "time_s,current_A,voltage_V\n0,0,400\n9,1,399\n", "the log of one cell"),
         ("--log t.csv", "time_s,current_A,voltage_V\n0,0,4\n3600,50,3\n", "a cell of its size"),

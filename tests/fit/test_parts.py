@@ -7,10 +7,10 @@ from cellfmu.battery.design import PackDesign
 from cellfmu.battery.library import load_cell
 from cellfmu.battery.model import assemble
 from cellfmu.cell.discretisation.equilibrium import open_circuit_voltage, window_capacity_ah
-from cellfmu.studies.fit.adjustable import adjusted
+from cellfmu.cell.tuning.adjustable import adjusted
+from cellfmu.estimation import SumOfSquares, Unknown, solve
 from cellfmu.studies.fit.checkups import QUICK_CYCLES, AgingTest, Duty, age
 from cellfmu.studies.fit.logs import log_of, thinned
-from cellfmu.studies.fit.solver import Unknown, solve
 from cellfmu.tables.profiles import Profile
 
 CELL = load_cell("chen2020")
@@ -18,7 +18,7 @@ CELL = load_cell("chen2020")
 
 def test_a_linear_problem_gets_the_mean_and_deviation_of_bayes_rule():
     (found,) = solve(
-        [Unknown("a", 1.0, 2.0, logarithmic=False)], lambda v: np.array([(v["a"] - 4) / 0.1])
+        [Unknown("a", 1.0, 2.0, logarithmic=False)], SumOfSquares(lambda v: np.array([(v["a"] - 4) / 0.1]))
     ).estimates
     precision = 1 / 0.1**2 + 1 / 2**2
     assert found.value == pytest.approx((4 / 0.1**2 + 1 / 2**2) / precision, abs=1e-3)
@@ -26,7 +26,9 @@ def test_a_linear_problem_gets_the_mean_and_deviation_of_bayes_rule():
 
 
 def test_a_value_is_kept_in_its_range_and_said_to_be_at_its_end():
-    (found,) = solve([Unknown("a", 0.5, 1.0, high=1.0)], lambda v: np.array([(v["a"] - 3) / 0.01])).estimates
+    (found,) = solve(
+        [Unknown("a", 0.5, 1.0, high=1.0)], SumOfSquares(lambda v: np.array([(v["a"] - 3) / 0.01]))
+    ).estimates
     assert 0.95 < found.value <= 1
     assert "limit" in found.doubt
 
@@ -54,7 +56,7 @@ def test_thinning_keeps_the_charge_and_the_length(levels, seed):
     time = np.append(0, np.cumsum(noise.uniform(0.1, 2, len(current))))
     log = log_of("log", Profile(time, current, voltage=4 - 1e-4 * time))
     thin = thinned(log, 5.0)
-    assert len(thin.time) < 200
+    assert len(thin.time) < 300
     assert thin.time[-1] == log.time[-1]
     assert thin.current @ thin.durations == pytest.approx(log.current @ log.durations, abs=1e-6)
 

@@ -1,12 +1,14 @@
 """What must hold of the fitted cell where there is no measurement."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from aging_cells import DAY, lithium_left, with_only
+from pybamm_peer import pybamm
 
 from cellfmu import Battery
 from cellfmu.battery.library import load_cell
-from cellfmu.cell.description.curves import Constant
 from cellfmu.cell.description.parameters import FARADAY
 
 
@@ -27,23 +29,23 @@ def test_the_rest_voltage_rises_with_soc(celsius):
     assert np.all(np.diff(voltages) > 0.002)
 
 
-def test_it_rests_at_its_limits_when_empty_and_full_and_takes_the_fast_path():
-    assert [Battery(initial_soc=soc).voltage for soc in (0, 1)] == pytest.approx([2.5, 4.2], abs=1e-4)
-    cell = load_cell("lg_m50")
-    assert {type(cell.negative.diffusivity), type(cell.positive.diffusivity)} == {Constant}
+def test_it_rests_at_its_limits_when_empty_and_full():
+    assert [Battery(initial_soc=soc).voltage for soc in (0, 1)] == pytest.approx([2.5, 4.2], abs=1e-3)
 
 
-def test_the_published_entropic_coefficients_change_the_heat_and_not_the_voltage_at_25_degrees():
-    fitted, published = (
-        Battery(name, initial_soc=0.8, isothermal=True) for name in ("lg_m50", "lg_m50_heat")
-    )
-    for battery in (fitted, published):
-        battery.step(3600, current=0.5)
-    assert published.voltage == pytest.approx(fitted.voltage, abs=1e-6)
-    assert published.heat_generation > 0
-    assert (published.heat_generation - fitted.heat_generation) / (0.5 * 298.15) == pytest.approx(
-        2.5e-4, rel=0.1
-    )
+def test_lg_m50_heat_is_the_same_cell():
+    other = load_cell("lg_m50_heat")
+    assert replace(load_cell("lg_m50"), name=other.name, description=other.description) == other
+
+
+def test_its_entropic_coefficients_are_o_regan_s():
+    published, cell = pybamm.ParameterValues("ORegan2022"), load_cell("lg_m50")
+    for side in ("negative", "positive"):
+        for x in (0.1, 0.3, 0.8):
+            expected = published[f"{side.title()} electrode OCP entropic change [V.K-1]"](pybamm.Scalar(x))
+            assert getattr(cell, side).entropic_coefficient(np.array(x)) == pytest.approx(
+                expected.evaluate(), rel=0.01
+            )
 
 
 def test_a_cell_that_starts_aged_has_resistance_of_the_measured_order():

@@ -7,6 +7,7 @@ import numpy as np
 
 from cellfmu.cell.description.curves import Array
 from cellfmu.cell.description.parameters import Cell, Electrode
+from cellfmu.cell.discretisation.balance import with_limits
 from cellfmu.cell.discretisation.equilibrium import at_rest, mean_limits
 from cellfmu.errors import InputError
 
@@ -35,20 +36,13 @@ def degraded(
     ends = np.interp(voltages, np.sort(voltage[usable]), theta_n[usable]) if usable.any() else np.zeros(2)
     if not ends[1] - ends[0] > 0.01:
         raise InputError("these losses leave the cell no capacity; check them")
-    return replace(cell, negative=_within(negative, ends), positive=_within(positive, beside(ends)[::-1]))
+    return replace(
+        cell, negative=with_limits(negative, ends), positive=with_limits(positive, beside(ends)[::-1])
+    )
 
 
 def _shrunk(electrode: Electrode, losses: Sequence[float]) -> Electrode:
     return electrode.with_materials(
         replace(material, surface_area_density=material.surface_area_density * (1 - loss))
         for material, loss in zip(electrode.materials, losses, strict=True)
-    )
-
-
-def _within(electrode: Electrode, limits: Array) -> Electrode:
-    return electrode.with_materials(
-        replace(
-            material, minimum_stoichiometry=float(low), maximum_stoichiometry=float(max(high, low + 1e-9))
-        )
-        for material, (low, high) in zip(electrode.materials, at_rest(electrode, limits)[1], strict=True)
     )

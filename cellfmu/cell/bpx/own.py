@@ -9,7 +9,7 @@ from typing import Any
 from cellfmu.cell.bpx import keys
 from cellfmu.cell.bpx.section import Section
 from cellfmu.cell.description.additions import with_additions
-from cellfmu.cell.description.curves import Held, Isotherms
+from cellfmu.cell.description.curves import Curve, Held, Isotherms
 from cellfmu.cell.description.parameters import Cell, Electrode, Material
 from cellfmu.cell.description.quantities import (
     ANY_NUMBER,
@@ -108,7 +108,7 @@ def _with_curves(name: str, part: Any, own: dict[str, Any]) -> Any:
 
 def _isotherms(owner: type, name: str, field: str, values: dict[str, Any]) -> Isotherms | None:
     """Takes "field at 298.15 K" and its like out of `values`, or a bare "field" for all temperatures."""
-    curves = {}
+    curves: dict[Any, Curve] = {}
     for key in list(values):
         if found := re.fullmatch(rf"{field}(?: at (-?\d+\.?\d*) K)?", key):
             kelvin = found[1] and TEMPERATURE.checked(f"the temperature of {name}.{key}", float(found[1]))

@@ -1,11 +1,11 @@
 """The LG M50 as published. The figures are those of PyBaMM's Chen2020 and OKane2022 parameter sets."""
 
 from cellfmu.cell.builtin.conversions import normalised_rate
-from cellfmu.cell.builtin.provenance import BuiltinCell, Origin
 from cellfmu.cell.description.curves import Constant, Held
 from cellfmu.cell.description.expression import Expression
 from cellfmu.cell.description.mechanisms import Calendar, Sei, Vibration
 from cellfmu.cell.description.parameters import Cell, Electrode, Electrolyte, Layer, Thermal
+from cellfmu.cell.description.provenance import DocumentedCell, Origin
 
 _SALT = 1000.0  # mol/m³
 _MOST_SALT = 4000.0  # the polynomials are held above this
@@ -87,7 +87,7 @@ CELL = Cell(
     vibration=Vibration(),
 )
 
-CHEN2020 = BuiltinCell(
+CHEN2020 = DocumentedCell(
     cell=CELL,
     good_for="Comparing with PyBaMM, and with papers that use this parameter set.",
     traps=(

@@ -4,12 +4,12 @@ from dataclasses import replace
 
 from cellfmu.cell.builtin.conversions import bruggeman
 from cellfmu.cell.builtin.papers import KAMAL, LIU
-from cellfmu.cell.builtin.provenance import BuiltinCell, Origin
 from cellfmu.cell.builtin.stack import Substance, stack_of
 from cellfmu.cell.description.curves import Constant, Held
 from cellfmu.cell.description.expression import Expression
 from cellfmu.cell.description.mechanisms import Calendar, Fracture, Sei, Vibration
 from cellfmu.cell.description.parameters import Cell, Electrode, Electrolyte, Layer
+from cellfmu.cell.description.provenance import DocumentedCell, Origin
 
 _AREA = 0.1035
 _MOST_SALT = 4000.0  # mol/m³
@@ -120,7 +120,7 @@ CELL = Cell(
     vibration=Vibration(),
 )
 
-KAMAL2018 = BuiltinCell(
+KAMAL2018 = DocumentedCell(
     cell=CELL,
     good_for="Trying fracture, dissolution, plating and vibration on a cell with LFP's flat voltage.",
     traps=(

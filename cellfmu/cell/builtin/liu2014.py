@@ -4,12 +4,12 @@ from dataclasses import replace
 
 from cellfmu.cell.builtin.conversions import bruggeman, normalised_rate
 from cellfmu.cell.builtin.papers import LIU
-from cellfmu.cell.builtin.provenance import BuiltinCell, Origin
 from cellfmu.cell.builtin.stack import Substance, stack_of
 from cellfmu.cell.description.curves import Constant, Held
 from cellfmu.cell.description.expression import Expression
 from cellfmu.cell.description.mechanisms import Calendar, Sei
 from cellfmu.cell.description.parameters import Cell, Electrode, Electrolyte, Layer
+from cellfmu.cell.description.provenance import DocumentedCell, Origin
 
 _SALT = 2000.0  # mol/m³
 _AREA = 2.4e-3
@@ -100,7 +100,7 @@ CELL = Cell(
     calendar=Calendar(),
 )
 
-LIU2014 = BuiltinCell(
+LIU2014 = DocumentedCell(
     cell=CELL,
     good_for="Watching the SEI form in the first cycles: by position, temperature, diffusivity and rate.",
     traps=(

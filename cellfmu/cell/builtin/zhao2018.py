@@ -2,11 +2,11 @@
 
 from cellfmu.cell.builtin.conversions import bruggeman, normalised_rate
 from cellfmu.cell.builtin.papers import KAMAL, LIU, ZHAO
-from cellfmu.cell.builtin.provenance import BuiltinCell, Origin
 from cellfmu.cell.description.curves import Constant
 from cellfmu.cell.description.expression import Expression
 from cellfmu.cell.description.mechanisms import Calendar, Contact, Deposit, ElectrolyteLoss, Isolation, Sei
 from cellfmu.cell.description.parameters import FARADAY, Cell, Electrode, Electrolyte, Layer, Thermal
+from cellfmu.cell.description.provenance import DocumentedCell, Origin
 
 ACCELERATED_DIFFUSIVITY = 6.8e-23  # m²/s; with it the film shows the paper's trends within 600 cycles
 
@@ -91,7 +91,7 @@ CELL = Cell(
     isolation=Isolation(coefficient=45.7),
 )
 
-ZHAO2018 = BuiltinCell(
+ZHAO2018 = DocumentedCell(
     cell=CELL,
     good_for="Seeing what SEI growth does to a large pouch cell: drying, a deposit layer, isolated graphite.",
     traps=(

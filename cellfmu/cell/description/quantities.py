@@ -2,6 +2,7 @@
 
 import dataclasses
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -171,6 +172,19 @@ def quantity(owner: type, name: str) -> Quantity:
         return _ACTIVATION_ENERGY
     listed = (_QUANTITIES[base][name] for base in owner.__mro__ if name in _QUANTITIES.get(base, {}))
     return next(listed, ANY_NUMBER)
+
+
+def named_values(part: Any, prefix: str = "") -> Iterator[tuple[str, Any, str]]:
+    """Each number and curve of a cell, with its dotted name and its unit."""
+    for field in dataclasses.fields(part):
+        value = getattr(part, field.name)
+        if callable(value) or isinstance(value, int | float | Isotherms):
+            yield prefix + field.name, value, quantity(type(part), field.name).unit
+        elif dataclasses.is_dataclass(value):
+            yield from named_values(value, f"{prefix}{field.name}.")
+        elif field.name == "blend":
+            for index, material in enumerate(value, start=1):
+                yield from named_values(material, f"{prefix}blend.{index}.")
 
 
 def field_types(owner: type) -> dict[str, Any]:

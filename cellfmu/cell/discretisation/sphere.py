@@ -1,5 +1,6 @@
 """The two discretisations of diffusion in a sphere of unit radius and diffusivity."""
 
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +10,7 @@ from cellfmu.cell.description.curves import Array
 _GRADING = 2.5  # elements shrink e-fold this many times from centre to surface
 
 
+@cache
 def surface_modes(count: int) -> tuple[Array, Array]:
     """Rates and weights such that surface − mean = Σ weight/(s + rate) × d(mean)/dt.
 

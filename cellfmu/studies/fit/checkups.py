@@ -1,6 +1,7 @@
 """Aging tests: a cell is cycled or stored, and its health is checked from time to time."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,6 +10,8 @@ from cellfmu.battery.instance import Instance
 from cellfmu.battery.model import Model
 from cellfmu.battery.variables import Status
 from cellfmu.cell.description.curves import Array
+from cellfmu.cell.description.parameters import Cell
+from cellfmu.errors import InputError
 from cellfmu.studies.fit.logs import started
 from cellfmu.studies.report.wording import ZERO_CELSIUS
 from cellfmu.tables.checkups import Checkups
@@ -16,6 +19,12 @@ from cellfmu.tables.checkups import Checkups
 QUICK_CYCLES = 40  # simulated in the search, with the aging sped up to match
 
 _OUTPUTS = ("soh", "lithium_loss", "resistance_growth")
+_USUAL_RATES = (
+    "calendar.rate_constant",
+    "calendar.solvent_diffusivity",
+    "cracking.graphite_share",
+    "cracking.silicon_share",
+)
 _TAPER_RATE = 0.05  # C; a charge at the voltage limit ends here
 _NEAR_END, _SLICE = 0.12, 0.02  # of SOC: the last part of a stroke is taken in slices, to notice a limit
 
@@ -137,3 +146,15 @@ def tests_of(rows: Checkups) -> list[AgingTest]:
             AgingTest(Duty(*condition.tolist()), rows.throughput[own], rows.time[own], rows.soh[own])
         )
     return tests
+
+
+def usual_aging_names(cell: Cell, tests: Sequence[AgingTest]) -> list[str]:
+    if not (cell.sei or cell.cracking):
+        raise InputError(
+            "the cell has no [sei] to fit to check-ups; add it in a pack file, or name values with --adjust"
+        )
+    names = ["sei.rate_constant", "sei.solvent_diffusivity"] if cell.sei else []
+    if cell.sei and np.ptp([test.duty.temperature for test in tests]) > 10:
+        names.append("sei.*activation_energy")
+    parts = (name.split(".") for name in _USUAL_RATES)
+    return names + [f"{part}.{field}" for part, field in parts if getattr(getattr(cell, part), field, None)]

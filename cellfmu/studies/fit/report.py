@@ -8,11 +8,11 @@ import numpy as np
 
 from cellfmu.cell.bpx.export import write_bpx
 from cellfmu.cell.description.curves import Array
-from cellfmu.cell.listing import named_values
+from cellfmu.cell.discretisation.equilibrium import open_circuit_voltage, window_capacity_ah
 from cellfmu.files import atomic_paths
-from cellfmu.studies.fit.adjustable import is_factor
-from cellfmu.studies.fit.solver import Estimate
-from cellfmu.studies.fit.study import AgingComparison, Comparison, Fit
+from cellfmu.studies.fit import findings
+from cellfmu.studies.fit.comparison import Comparison
+from cellfmu.studies.fit.study import AgingComparison, Fit
 from cellfmu.studies.report import page, plots
 from cellfmu.studies.report.files import write_page, write_summary
 from cellfmu.studies.report.wording import ZERO_CELSIUS
@@ -20,116 +20,139 @@ from cellfmu.studies.report.wording import ZERO_CELSIUS
 FORMAT = 1
 FILES = ("cell.json", "summary.json", "report.html")
 
-_POOR_FIT, _WORSE = 0.05, 0.002  # V
+_OWN_COLUMNS = {
+    "heat_transfer_coefficient": ("Cooling (W/(m² K))", "{:.3g}"),
+    "temperature_offset_K": ("Sensor's offset (K)", "{:+z.2f}"),
+    "ambient_offset_K": ("Ambient's offset (K)", "{:+z.2f}"),
+    "start_voltage_V": ("Start (V)", "{:.3f}"),
+    "start_soc": ("Start (SOC)", "{:.1%}"),
+    "capacity_factor": ("Capacity", "{:.1%}"),
+    "resistance_factor": ("Resistance", "{:.0%}"),
+    "current_offset_A": ("Current's offset (A)", "{:+z.3f}"),
+}
 
 
-def warnings(fit: Fit) -> list[str]:
-    lines = [
-        f"The data do not determine {estimate.unknown.name}: {estimate.doubt}."
-        for estimate in fit.solution.estimates
-        if estimate.doubt
-    ]
-    if not fit.solution.converged:
-        lines.append("The fit was stopped while it was still improving; fit the new cell again to go on.")
-    for each in fit.logs:
-        error = _errors(each)["voltage_error_rms_V"]
-        if not each.is_fitted and error["after"] > error["before"] + _WORSE:
-            lines.append(f"The fit made {each.log.name} worse; add logs like it, or adjust fewer values.")
-        elif error["after"] > _POOR_FIT:
-            lines.append(f"{each.log.name} is still more than {1e3 * _POOR_FIT:g} mV RMS from the model.")
-    return lines
-
-
-def _errors(each: Comparison) -> dict[str, dict[str, float]]:
-    log, responses = each.log, {"before": each.before, "after": each.after}
-    errors = {
-        "voltage_error_rms_V": {when: log.rms(r.voltage - log.voltage) for when, r in responses.items()}
+def _log_summary(fit: Fit, each: Comparison) -> dict[str, Any]:
+    summary = {
+        "name": each.log.name,
+        "fitted": each.is_fitted,
+        "voltage_error_rms_V": findings.voltage_errors(each),
     }
-    if not np.isnan(log.temperature).all():
-        errors["temperature_error_rms_K"] = {
-            when: log.rms(r.temperature - log.temperature) for when, r in responses.items()
-        }
-    return errors
-
-
-def _health_errors(each: AgingComparison) -> dict[str, float]:
-    healths = {"before": each.before, "after": each.after}
-    return {when: float(np.sqrt(np.mean((soh - each.test.soh) ** 2))) for when, soh in healths.items()}
-
-
-def _change(error: dict[str, float], scale: float, unit: str) -> str:
-    return f"{scale * error['before']:.1f} to {scale * error['after']:.1f} {unit}"
-
-
-def _label(each: Comparison) -> str:
-    return each.log.name + ("" if each.is_fitted else " (left out of the fit)")
-
-
-def error_figures(fit: Fit) -> list[tuple[str, str]]:
-    figures = []
-    for each in fit.logs:
-        changes = map(_change, _errors(each).values(), (1e3, 1), ("mV", "K"))
-        figures.append((_label(each), ", ".join(changes)))
-    return figures + [
-        (str(each.test.duty), _change(_health_errors(each), 100, "points of SOH")) for each in fit.aging
-    ]
-
-
-def value_figures(fit: Fit) -> list[tuple[str, str]]:
-    units = {name: unit for name, _, unit in named_values(fit.cell)}
-
-    def text(estimate: Estimate) -> str:
-        name, span = estimate.unknown.name, f"{estimate.low:.3g} to {estimate.high:.3g}"
-        if is_factor(fit.original, name):
-            return f"{estimate.value:.4g} times as large ({span})"
-        return f"{estimate.value:.4g} {units[name]}".rstrip() + f" ({span}), was {estimate.unknown.prior:.4g}"
-
-    return [(estimate.unknown.name, text(estimate)) for estimate in fit.solution.estimates]
+    if each.log.has_temperature:
+        summary["temperature_error_rms_K"] = findings.temperature_errors(each)
+    if each.resized:
+        summary["own_capacity_factor"] = each.resized[0]
+    return summary | {"test": findings.own_values(fit, each)}
 
 
 def _summary(fit: Fit, notes: Sequence[str]) -> dict[str, Any]:
     values = {
         each.unknown.name: {
-            "is_factor": is_factor(fit.original, each.unknown.name),
+            "is_factor": each.unknown.name in fit.factors,
             "before": each.unknown.prior,
             "after": each.value,
             "range": [each.low, each.high],
             "determined": not each.doubt,
         }
-        for each in fit.solution.estimates
+        for each in fit.estimates
     }
     return {
         "format": FORMAT,
         "values": values,
-        "logs": [{"name": each.log.name, "fitted": each.is_fitted, **_errors(each)} for each in fit.logs],
+        "logs": [_log_summary(fit, each) for each in fit.logs],
         "checkups": [
-            {"name": str(each.test.duty), "soh_error_rms": _health_errors(each)} for each in fit.aging
+            {"name": str(each.test.duty), "soh_error_rms": findings.health_errors(each)} for each in fit.aging
         ],
-        "warnings": warnings(fit),
-        "notes": list(notes),
+        "warnings": findings.warnings(fit),
+        "notes": [*notes, *findings.remarks(fit)],
     }
+
+
+def _error_table(logs: Sequence[Comparison]) -> str:
+    columns = {"before": "Before (mV)", "after": "Fitted (mV)", "circuit": "Two-RC circuit (mV)"}
+    columns["with_own_capacity"] = "Fitted, with its own capacity (mV)"
+    errors = [findings.voltage_errors(each) for each in logs]
+    shown = [key for key in columns if errors and key in errors[0]]
+    rows = [
+        [
+            each.log.name,
+            *(f"{1e3 * volts[key]:.1f}" for key in shown),
+            f"{findings.temperature_errors(each)['after']:.2f}" if each.log.has_temperature else "",
+        ]
+        for each, volts in zip(logs, errors, strict=True)
+    ]
+    return page.table(["Log", *(columns[key] for key in shown), "Temperature (K)"], rows) if rows else ""
+
+
+def _error_sections(fit: Fit) -> list[str]:
+    fitted, left_out = ([each for each in fit.logs if each.is_fitted == wanted] for wanted in (True, False))
+    lags = " and ".join(f"{seconds:g}" for seconds in fit.time_constants)
+    circuit = (
+        f"The circuit is fitted to the same logs, with time constants of {lags} s and tables over charge and "
+        "temperature. It is told the measured temperature, which the cell predicts."
+    )
+    trust = (
+        "These are the errors to trust. Only each test's cooling and its start were taken from these logs."
+    )
+    return [
+        page.section(
+            "RMS errors on logs left out of the fit",
+            [page.paragraph(trust if left_out else ""), _error_table(left_out)],
+        ),
+        page.section(
+            "RMS errors in the fit", [_error_table(fitted), page.paragraph(circuit if lags else "")]
+        ),
+        page.section(
+            "RMS errors of the check-ups, before and after", [page.figures(findings.aging_figures(fit))]
+        ),
+    ]
+
+
+def _own_table(fit: Fit) -> str:
+    values = [findings.own_values(fit, each) for each in fit.logs]
+    shown = {key: column for key, column in _OWN_COLUMNS.items() if any(key in each for each in values)}
+    rows = [
+        [
+            findings.label(each),
+            *(form.format(own[key]) if key in own else "" for key, (_, form) in shown.items()),
+        ]
+        for each, own in zip(fit.logs, values, strict=True)
+    ]
+    return page.table(["Log", *(heading for heading, _ in shown.values())], rows) if rows else ""
+
+
+def _rest_picture(fit: Fit) -> str:
+    socs = np.linspace(0, 1, 401)
+    with plots.styled_axes(2.6) as axes:
+        for name, cell in (("fitted", fit.cell), ("before", fit.original)):
+            axes.plot(
+                window_capacity_ah(cell, cell.negative) * (1 - socs),
+                open_circuit_voltage(cell, socs),
+                label=name,
+            )
+        plots.legend_above(axes)
+        axes.set(xlabel="Charge taken out (Ah)", ylabel="V")
+        axes.grid()
+        return page.picture("Open-circuit voltage, midway between its branches", plots.svg(axes))
 
 
 def _log_section(each: Comparison) -> str:
     log, before, after = each.log, each.before, each.after
 
-    def plot(title: str, unit: str, measured: Array | None, old: Array, new: Array) -> str:
-        lines = [plots.Line("fitted", new), plots.Line("before", old)]
-        if measured is not None:
-            lines.append(plots.Line("measured", measured, reference=True))
+    def plot(title: str, unit: str, measured: Array, new: Array) -> str:
+        lines = [plots.Line("fitted", new), plots.Line("measured", measured, reference=True)]
         return page.picture(title, plots.time_plot(log.time, lines, unit))
 
+    rival = ("before", before.voltage) if each.circuit is None else ("circuit", each.circuit)
+    misses = [plots.Line(rival[0], 1e3 * (rival[1] - log.voltage), reference=True)]
+    misses.append(plots.Line("fitted", 1e3 * (after.voltage - log.voltage)))
     pictures = [
-        plot("Voltage", "V", log.voltage, before.voltage, after.voltage),
-        plot(
-            "Model less measurement", "mV", None, *(1e3 * (r.voltage - log.voltage) for r in (before, after))
-        ),
+        plot("Voltage", "V", log.voltage, after.voltage),
+        page.picture("Model less measurement", plots.time_plot(log.time, misses, "mV")),
     ]
-    if not np.isnan(log.temperature).all():
-        pictures.append(
-            plot("Temperature", "°C", *(r.temperature - ZERO_CELSIUS for r in (log, before, after)))
-        )
-    return page.section(_label(each), pictures if len(log.time) > 1 else [])
+    if log.has_temperature:
+        pictures.append(plot("Temperature", "°C", *(r.temperature - ZERO_CELSIUS for r in (log, after))))
+    return page.section(findings.label(each), pictures)
 
 
 def _aging_picture(each: AgingComparison) -> str:
@@ -153,14 +176,17 @@ def _report(fit: Fit, notes: Sequence[str]) -> str:
         page.paragraph(
             "In brackets is one standard deviation either way, as far as the model's form is right."
         ),
-        page.bullets(f"{name}: {text}" for name, text in value_figures(fit)),
+        page.table(["Name", "Value"], findings.value_figures(fit, with_curves=True), widths=(45, 55)),
     ]
     parts = [
-        page.warnings(warnings(fit)),
-        page.section("RMS errors, before and after", [page.figures(error_figures(fit))]),
-        page.section("Fitted values", values),
-        *map(_log_section, fit.logs),
+        page.warnings(findings.warnings(fit)),
+        *_error_sections(fit),
+        page.section("Remarks", [page.bullets(findings.remarks(fit))]),
+        page.section("The cell at rest", [_rest_picture(fit)] if fit.logs else []),
+        page.section("What is each test's own, and not the cell's", [_own_table(fit)]),
+        *(_log_section(each) for each in fit.logs if len(each.log.time) > 1),
         page.section("Check-ups", map(_aging_picture, fit.aging)),
+        page.section("Fitted values", values),
         page.section("Notes", [page.bullets(notes)]),
     ]
     return page.render(f"Fit of {fit.cell.name}", fit.original.description, parts)

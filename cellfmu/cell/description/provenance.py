@@ -1,4 +1,4 @@
-"""Where each value of a built-in cell comes from."""
+"""Where each value of a built-in or datasheet cell comes from."""
 
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
@@ -15,7 +15,7 @@ class Origin:
 
 
 @dataclass(frozen=True, kw_only=True)
-class BuiltinCell:
+class DocumentedCell:
     cell: Cell
     good_for: str
     traps: tuple[str, ...]

@@ -1,0 +1,1 @@
+"""From a datasheet to a cell: a donor is resized until it meets the figures."""

@@ -1,0 +1,1 @@
+"""Changing a cell by numbers: what a fit, or a datasheet, may turn."""
