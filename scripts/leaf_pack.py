@@ -54,6 +54,13 @@ def _errors(table: pd.DataFrame, capacities: Array, wiring: Array) -> Array:
     return (voltages - table[_COLUMNS][1:].to_numpy()) * np.sqrt(durations / durations.sum())[:, None]
 
 
+def _most_lead_resistance() -> float:
+    """The cell's contact includes the leads of its test, which a group lacks. So wiring may undo it."""
+    cell = load_cell("leaf_2013")
+    assert cell.contact
+    return cell.contact.resistance / cell.electrode_area / _ABREAST
+
+
 def pack_errors(data: Path) -> tuple[dict[str, Array], Array, Array]:
     """Each group's RMS error in mV, by rate; then the groups' capacity factors, and their wiring in Ω."""
     tables = {rate: pd.read_csv(data / f"cells/nissan_leaf_2013/pack_6s2p_{rate}.csv") for rate in RATES}
@@ -66,6 +73,7 @@ def pack_errors(data: Path) -> tuple[dict[str, Array], Array, Array]:
     found = least_squares(
         lambda x: _errors(slowest, *values(x - 1)).ravel(),
         np.ones(2 * _GROUPS),
+        bounds=(np.repeat([0.0, 1 - 1e3 * _most_lead_resistance()], _GROUPS), np.inf),
         jac_sparsity=owners,
         diff_step=1e-3,
         ftol=1e-4,

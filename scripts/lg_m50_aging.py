@@ -32,7 +32,7 @@ UNKNOWNS = [
     Unknown("cracking.graphite_share", 1e-4, 1.5),
     Unknown("cracking.graphite_activation_energy", 0.0, 2e4, logarithmic=False, low=-3e4),
     Unknown("cracking.transfer_coefficient", 0.7, 0.4, high=1.5),
-    Unknown("cracking.full_cell_excess", 5.0, 1.0),
+    Unknown("cracking.full_cell_excess", 5.0, 1.0, high=100.0),
     Unknown("cracking.silicon_share", 8e-4, 1.0),
     Unknown("cracking.silicon_activation_energy", 0.0, 1e4, logarithmic=False),
     Unknown("cracking.silicon_stoichiometry", 0.25, 0.3),

@@ -1,6 +1,7 @@
 """Print the tables of docs/validation.md, and draw its plots."""
 
 import argparse
+import itertools
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from functools import partial
@@ -26,6 +27,7 @@ from scripts.measurements import is_fitted
 from scripts.seeds import SHEETS
 
 _IMAGES = Path(__file__).parents[1] / "docs" / "images"
+_PANASONIC_RESISTANCE = 0.037  # Ω, read from its 1C pulse at half charge
 _MEASURED = {"color": "#aab3c0", "linewidth": 3}
 
 
@@ -88,11 +90,11 @@ def _from_a_datasheet(data: Path) -> None:
     sheet = replace(SHEETS["panasonic_18650pf"], nominal_voltage=3.6)
     drives = [log for log in CAMPAIGNS["panasonic_18650pf"](data).left_out if "_25degC" in log.name]
     rows = []
-    for donor in ("lg_m50", "chen2020"):
-        tried = validation.tried(sheet_cell(sheet, load_cell(donor), "panasonic").cell, Campaign([], drives))
-        errors = [_millivolts(each, "after") for each in tried]
-        rows.append([donor, np.mean(errors), np.max(errors)])
-    _print_table("Donor | Mean mV | Worst mV", rows)
+    for donor, resistance in itertools.product(("lg_m50", "chen2020"), (None, _PANASONIC_RESISTANCE)):
+        cell = sheet_cell(replace(sheet, dc_resistance=resistance), load_cell(donor), "panasonic").cell
+        errors = [_millivolts(each, "after") for each in validation.tried(cell, Campaign([], drives))]
+        rows.append([donor, bool(resistance), np.mean(errors), np.max(errors)])
+    _print_table("Donor | With dc_resistance | Mean mV | Worst mV", rows)
 
 
 def _each_log(name: str, data: Path) -> None:

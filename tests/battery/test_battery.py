@@ -1,5 +1,6 @@
 import copy
 import pickle
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -133,7 +134,7 @@ def test_keywords_override_a_design_and_leave_it_unchanged():
 @pytest.mark.parametrize(
     ("mistake", "advice"),
     [
-        (lambda: Battery("pack.toml"), "from_design"),
+        (lambda: Battery(Path(__file__).parents[2] / "examples/pack.toml"), "from_design"),
         (lambda: Battery.from_design("pack.toml"), "load_design"),
         (lambda: Battery.from_design(load_design(), inital_soc=0.5), "initial_soc"),
         (lambda: Battery().step(1, initial_soc=0.5), "when the Battery is made"),

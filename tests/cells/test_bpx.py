@@ -78,7 +78,7 @@ def test_a_curve_is_held_where_it_stops_making_sense(tmp_path):
         (NEGATIVE + "Particle radius [m]", 5e-5, "600.0% of it solid"),
         (NEGATIVE + "OCP (lithiation) [V]", 0.1, "not used without both"),
         (POSITIVE + "OCP [V]", "2 - x", "no working cell"),
-        (USER + "Contact resistance [Ohm]", 0.01, "Contact resistance"),
+        (USER + "Tab width [m]", 0.01, "Tab width"),
         ("Validation/1C", {}, "Validation"),
     ],
 )
@@ -120,7 +120,7 @@ def test_what_is_assumed_or_unused_is_said(tmp_path, place, value, note):
         (CELL + "Initial temperature [K]", 300, "differ; keep one"),
         (CELL + "Lower voltage cut-off [V]", 4.3, "must be less than"),
         (USER + "cellfmu: sie.potential", 0.4, "did you mean 'sei'"),
-        (USER + "cellfmu: format", 2, "upgrade cellfmu"),
+        (USER + "cellfmu: format", 3, "upgrade cellfmu"),
     ],
 )
 def test_a_faulty_value_gets_one_line(tmp_path, place, value, message):

@@ -36,7 +36,12 @@ def sheet(folder, chemistry="nmc", curves=(), **figures):
 
 def discharge(cell, current, kelvin=298.15):
     """Charge in Ah and voltage, until the voltage limit holds the current back."""
-    battery = Battery(cell, initial_soc=1, initial_temperature=kelvin, ambient_temperature=kelvin)
+    temperatures = {
+        "initial_temperature": kelvin,
+        "ambient_temperature": kelvin,
+        "upper_temperature_limit": 400,
+    }
+    battery = Battery(cell, initial_soc=1, **temperatures)
     step, rows = 3.6 * load_cell(cell).nominal_capacity_ah / current, []
     while not battery.status:
         battery.step(step, current=current)

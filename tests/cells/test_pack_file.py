@@ -79,7 +79,7 @@ def test_tables_change_add_and_remove_parts_of_the_cell(load):
         ('protection = "no"', "true or false"),
         ("ambient_temperature = 300", "is an input"),
         ('cell_variables = "outputs"', "did you mean 'output'"),
-        ("cell = 5", "built-in cell's name or a BPX file"),
+        ("cell = 5", "built-in cell's name, a datasheet or a BPX file"),
         ('cell = "absent.json"', r"cannot read .*absent\.json"),
         ("format = 2", "upgrade cellfmu"),
         ("heat_capacity = 70", r"under \[thermal\]"),

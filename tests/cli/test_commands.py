@@ -193,7 +193,7 @@ def test_run_refuses_inputs_that_it_cannot_follow(cellfmu, small_fmu, flags, tex
 
 def test_run_says_when_the_pack_is_empty(cellfmu):
     result = cellfmu(
-        "run --series 1 --parallel 1 --set initial_soc=0.05 --profile", profile("t_s,I_A\n0,5\n600,5\n")
+        "run --series 1 --parallel 1 --set initial_soc=0.12 --profile", profile("t_s,I_A\n0,5\n600,5\n")
     )
     assert result.status == 0
     assert "The pack limited the current" in result.out

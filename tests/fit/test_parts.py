@@ -56,7 +56,7 @@ def test_thinning_keeps_the_charge_and_the_length(levels, seed):
     time = np.append(0, np.cumsum(noise.uniform(0.1, 2, len(current))))
     log = log_of("log", Profile(time, current, voltage=4 - 1e-4 * time))
     thin = thinned(log, 5.0)
-    assert len(thin.time) < 300
+    assert len(thin.time) < 0.2 * len(log.time)
     assert thin.time[-1] == log.time[-1]
     assert thin.current @ thin.durations == pytest.approx(log.current @ log.durations, abs=1e-6)
 

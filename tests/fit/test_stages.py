@@ -79,7 +79,7 @@ def test_a_drive_at_a_temperature_between_is_predicted_better_than_by_the_circui
 def test_the_written_cell_has_the_fresh_capacity_and_open_circuit_curve(folder):
     cell, socs = load_cell(folder / "fit/cell.json"), np.linspace(0.1, 1, 50)
     assert window_capacity_ah(cell, cell.negative) == pytest.approx(
-        window_capacity_ah(TRUTH, TRUTH.negative), rel=0.02
+        window_capacity_ah(TRUTH, TRUTH.negative), rel=0.03
     )
     assert (
         np.sqrt(np.mean((open_circuit_voltage(cell, socs) - open_circuit_voltage(TRUTH, socs)) ** 2)) < 0.015

@@ -5,6 +5,9 @@ from pathlib import Path
 
 import pytest
 
+from cellfmu.battery.library import load_cell
+from cellfmu.cell.discretisation.equilibrium import window_capacity_ah
+
 EXAMPLES = Path(__file__).parents[2] / "examples"
 
 
@@ -19,8 +22,10 @@ def numbers(text):
 
 
 def test_simulate_draws_its_pulse_and_then_rests(fmu):
-    soc = numbers(printed_by("fmpy_simulate.py", fmu.path))[1::2]
-    assert soc[0] - soc[2] == pytest.approx(10 * 60 / 3600 / 15, rel=0.05)
+    soc, cell = numbers(printed_by("fmpy_simulate.py", fmu.path))[1::2], load_cell("lg_m50")
+    assert soc[0] - soc[2] == pytest.approx(
+        10 * 60 / 3600 / (3 * window_capacity_ah(cell, cell.negative)), rel=0.02
+    )
     assert soc[4] == soc[2]
 
 

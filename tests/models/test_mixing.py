@@ -12,7 +12,8 @@ from cellfmu.cell.description.expression import Expression
 from cellfmu.cell.description.parameters import Hysteresis
 from cellfmu.cell.discretisation.models import MODELS
 
-PLAIN = with_only("lg_m50", mixing=True)
+_M50 = with_only("lg_m50", mixing=True)
+PLAIN = replace(_M50, negative=replace(_M50.negative, hysteresis=None))
 BLEND = replace(
     PLAIN,
     negative=replace(PLAIN.negative, hysteresis=Hysteresis(half_gap=Expression("0.01"), decay_constant=20.0)),
@@ -63,7 +64,7 @@ def test_the_heat_does_not_depend_on_the_host_s_step(step):
 
 def test_without_it_the_heat_falls_short_and_the_voltage_is_the_same():
     batteries = [held(PLAIN), held(replace(PLAIN, mixing=None))]
-    assert [np.divide(*heat_and_work(battery, 10.0)) < 0.9 for battery in batteries] == [False, True]
+    assert [np.divide(*heat_and_work(battery, 10.0)) < 0.99 for battery in batteries] == [False, True]
     assert batteries[0].voltage == pytest.approx(batteries[1].voltage, abs=1e-9)
 
 

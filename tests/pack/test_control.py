@@ -66,7 +66,7 @@ def test_constant_current_then_constant_voltage():
     assert voltage[is_constant_current.sum() :] == pytest.approx(4.2, abs=1e-4)
     assert np.diff(current).min() > -2e-3
     assert not status.any()
-    assert battery.soc == pytest.approx(1, abs=0.005)
+    assert battery.soc == pytest.approx(1, abs=0.01)  # the charging branch of the hysteresis is higher
 
 
 @pytest.mark.parametrize("step", [0.05, 100])

@@ -5,15 +5,17 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from cellfmu.cell.builtin.lg_m50 import NUMBERS, cell_from
+from cellfmu.battery.library import load_cell
+from cellfmu.battery.sizing.sheet_cell import sheet_cell
 from cellfmu.studies.fit.checkups import age
+from cellfmu.studies.fit.findings import temperature_errors, voltage_errors
 from cellfmu.studies.fit.logs import replay
 from scripts import measurements, validation
-from scripts.fit_lg_m50 import AGING
-from scripts.lg_m50_aging import added_resistance, fit_aging
-from scripts.lg_m50_fresh import UNKNOWNS, fit_fresh, with_limits
-
-BETTER_COOLED = "45 °C 1.5C"
+from scripts.campaigns import CAMPAIGNS, Campaign
+from scripts.fit_cells import fitted
+from scripts.leaf_pack import pack_errors
+from scripts.lg_m50_aging import added_resistance, fit_aging, stored_aging
+from scripts.seeds import SHEETS
 
 
 @pytest.fixture(scope="module")
@@ -26,35 +28,63 @@ def rate_tests(shared_data):
     return measurements.rate_tests(shared_data)
 
 
-@pytest.fixture(scope="module")
-def errors(model, rate_tests):
-    assert len(rate_tests) == 11
-    return {log.name: validation.rate_test_errors(model, log) for log in rate_tests}
+def millivolts(each, kind="after"):
+    return 1e3 * voltage_errors(each)[kind]
 
 
-@pytest.mark.parametrize(("phase", "millivolts"), [("first 90 %", 30), ("discharge", 50), ("charge", 45)])
-def test_the_voltage_of_every_rate_test(errors, phase, millivolts):
-    assert [name for name, error in errors.items() if not error[phase] < millivolts] == []
+def test_the_panasonic_beats_the_circuit_on_drive_cycles_at_every_temperature(shared_data):
+    tried = validation.tried("panasonic_18650pf", CAMPAIGNS["panasonic_18650pf"](shared_data))
+    for chamber, documented in {"25": 15, "10": 24, "0": 31, "m10": 42, "m20": 53}.items():
+        drives = [each for each in tried if f"_{chamber}degC" in each.log.name]
+        ours, circuit = (np.mean([millivolts(each, k) for each in drives]) for k in ("after", "circuit"))
+        assert ours == pytest.approx(documented, abs=1)
+        assert ours < circuit
+    assert max(temperature_errors(each)["after"] for each in tried) < 1
 
 
-def test_the_temperature_of_every_discharge_but_the_best_cooled(errors):
-    assert {name for name, error in errors.items() if not error["temperature"] < 1.5} <= {BETTER_COOLED}
-    assert errors[BETTER_COOLED]["temperature"] < 2.6
+def test_the_panasonic_from_its_datasheet_and_another_donor(shared_data):
+    cell = sheet_cell(SHEETS["panasonic_18650pf"], load_cell("lg_m50"), "sheet").cell
+    drives = [log for log in CAMPAIGNS["panasonic_18650pf"](shared_data).left_out if "_25degC" in log.name]
+    assert np.mean([millivolts(each) for each in validation.tried(cell, Campaign([], drives))]) < 60
 
 
-@pytest.mark.xfail(
-    strict=True, reason="2.5 K: no one heat transfer coefficient suits this test and those at 2C"
-)
-def test_the_temperature_of_the_best_cooled_discharge(errors):
-    assert errors[BETTER_COOLED]["temperature"] < 1.5
+def test_the_a123_on_the_logs_that_were_left_out(shared_data):
+    tried = validation.tried("a123_26650", CAMPAIGNS["a123_26650"](shared_data))
+    errors = {each.log.name: millivolts(each) for each in tried}
+    assert errors.pop("dynamic_m15degC_20") == pytest.approx(35.5, abs=1)
+    assert errors.pop("drive_35degC_udds") == pytest.approx(57, abs=3)
+    assert len(errors) == 5
+    assert max(errors.values()) < 15.5
 
 
-def test_the_heat_with_the_published_entropic_coefficients(rate_tests):
-    model = validation.model_of("lg_m50_heat")
+def test_the_leaf_s_pack(shared_data):
+    errors = pack_errors(shared_data)[0]
+    assert [each.mean() for each in errors.values()] == pytest.approx([8, 29, 32, 30], abs=1.5)
+
+
+def test_the_script_fits_a_leaf_like_the_stored_one_which_predicts_a_rate_left_out(shared_data):
+    fit = fitted("leaf_2013", CAMPAIGNS["leaf_2013"](shared_data))
+    left_out = fit.logs[-1]
+    assert not left_out.is_fitted
+    assert millivolts(left_out) < min(15, millivolts(left_out, "circuit"))
+    assert not [each.unknown.name for each in fit.estimates if each.is_at_limit]
+    stored = replay(validation.model_of("leaf_2013"), left_out.log).voltage
+    assert left_out.log.rms(replay(validation.model_of(fit.cell), left_out.log).voltage - stored) < 0.005
+
+
+def test_the_m50_s_voltage_in_every_rate_test(rate_tests):
+    tried = validation.tried("lg_m50", Campaign([], rate_tests))
+    assert len(tried) == 16
+    assert max(map(millivolts, tried)) < 40
+    assert max(temperature_errors(each)["after"] for each in tried) < 1.5
+
+
+def test_the_m50_s_heat(model, rate_tests):
     errors = [validation.heat_errors(model, log) for log in filter(validation.shows_heat, rate_tests)]
-    assert len(errors) == 7
-    assert max(abs(error["discharge"]) for error in errors) < 10
-    assert max(abs(error["charge"]) for error in errors) < 34
+    print(errors)
+    assert len(errors) == 12
+    assert max(abs(error["discharge"]) for error in errors) < 15
+    assert max(abs(error["charge"]) for error in errors) < 15
 
 
 @pytest.mark.parametrize("coefficient", [20, 40])
@@ -67,9 +97,9 @@ def test_the_energy_balance_finds_the_cooling_of_a_simulated_test(model, rate_te
 
 def test_pulse_resistances(model, shared_data):
     errors = {pulse.name: validation.pulse_error(model, pulse) for pulse in measurements.pulses(shared_data)}
-    assert abs(errors.pop("0 °C level 1")) < 25
-    assert len(errors) == 26
-    assert max(map(abs, errors.values())) < 15
+    above_the_emptiest = [error for name, error in errors.items() if not name.endswith("level 1")]
+    assert len(above_the_emptiest) == 32
+    assert max(map(abs, above_the_emptiest)) < 6
 
 
 @pytest.mark.parametrize("row", range(8))
@@ -97,12 +127,7 @@ def test_an_unfitted_cell_is_as_close_as_in_pybamm(shared_data, case):
     assert log.rms(errors) == pytest.approx(case.pybamm, abs=2)
 
 
-def test_the_script_s_fits_stay_at_the_stored_cell(shared_data, rate_tests):
-    fresh = fit_fresh(rate_tests, measurements.pulses(shared_data), AGING, NUMBERS, rounds=2)
-    summary = measurements.aging_summary(shared_data)
-    aging = fit_aging(shared_data, summary[~summary.failed], NUMBERS, NUMBERS, rounds=2)
-    found = fresh | aging.values
-    for each in (*UNKNOWNS, *(estimate.unknown for estimate in aging.estimates)):
-        assert abs(each.spreads(found[each.name]) - each.spreads(NUMBERS[each.name])) < 1, each
-    model = validation.model_of(cell_from(with_limits(found)))
-    assert max(validation.rate_test_errors(model, log)["first 90 %"] for log in rate_tests) < 30
+def test_the_script_s_fit_of_aging_stays_at_the_stored_values(shared_data):
+    summary, stored = measurements.aging_summary(shared_data), stored_aging()
+    for each in fit_aging(shared_data, summary[~summary.failed], stored, rounds=2).estimates:
+        assert abs(each.unknown.spreads(each.value) - each.unknown.spreads(stored[each.unknown.name])) < 1

@@ -9,12 +9,15 @@ import numpy as np
 from cellfmu.cell.description.curves import Array, Table
 from cellfmu.cell.description.mechanisms import Contact
 from cellfmu.cell.description.parameters import Cell, Electrode, Hysteresis, Material
+from cellfmu.cell.discretisation.equilibrium import open_circuit_voltage
 from cellfmu.cell.tuning.reshaping import table_of
 
 GAP_SOCS = np.array(
     [0, 0.01, 0.02, 0.035, 0.05, 0.075, 0.1, 0.15, 0.2, 0.25, 0.3, 0.4, 0.5, 0.6, 0.75, 0.9, 1]
 )
 
+_OPENING, _STEEPEST_GAP = 0.1, 0.7  # the SOC up to which a gap opens, and its slope over the mean's
+_WIDEST_GAP = 0.25  # V either way; silicon's branches lie up to about 0.5 V apart when it is nearly empty
 _COARSE_SHARE, _COARSE_RATIO = 0.25, 3.0
 _PLATEAU_GAP, _PLATEAU_FALL = (
     0.01,
@@ -50,6 +53,19 @@ def with_gaps(side: str, electrode: Electrode, gaps: Array) -> Electrode:
     return replace(
         electrode, hysteresis=Hysteresis(half_gap=gap, decay_constant=_DECAYS[side], initial_state=state)
     )
+
+
+def with_rising_branches(cell: Cell) -> Cell:
+    """Near empty the negative's gap opens more slowly than the mean voltage rises, or a branch would fall."""
+    negative = cell.negative
+    if not negative.hysteresis or negative.blend:
+        return cell
+    gaps = np.array(negative.hysteresis.half_gap(stoichiometries("negative", negative, GAP_SOCS)))
+    rises = np.diff(open_circuit_voltage(cell, GAP_SOCS[GAP_SOCS <= _OPENING]))
+    for k, rise in enumerate(rises):
+        gaps[k + 1] = min(gaps[k + 1], gaps[k] + _STEEPEST_GAP * max(rise, 0.0), _WIDEST_GAP)
+    hysteresis = replace(negative.hysteresis, half_gap=closed_gap("negative", negative, gaps))
+    return replace(cell, negative=replace(negative, hysteresis=hysteresis))
 
 
 def with_hysteresis(cell: Cell) -> Cell:

@@ -24,7 +24,14 @@ from cellfmu.cell.tuning.knobs import (
     knobs_of,
     knot_names,
 )
-from cellfmu.cell.tuning.parts import GAP_SOCS, closed_gap, coarse_part, stoichiometries, with_two_sizes
+from cellfmu.cell.tuning.parts import (
+    GAP_SOCS,
+    closed_gap,
+    coarse_part,
+    stoichiometries,
+    with_rising_branches,
+    with_two_sizes,
+)
 from cellfmu.cell.tuning.reshaping import GRID, between_knots, table_of, with_loading, with_slopes
 from cellfmu.estimation import Values
 
@@ -71,7 +78,8 @@ class Tuner:
             cell, electrode_area=cell.electrode_area * capacity / window_capacity_ah(cell, cell.negative)
         )
         cell = with_loading(cell, values.get(LOADING, 1.0))
-        return self._each_side(self._each_side(cell, values, self._with_curves), values, self._with_sizes)
+        cell = with_rising_branches(self._each_side(cell, values, self._with_curves))
+        return self._each_side(cell, values, self._with_sizes)
 
     @staticmethod
     def _each_side(cell: Cell, values: Values, change: Callable[[str, Electrode, Values], Electrode]) -> Cell:

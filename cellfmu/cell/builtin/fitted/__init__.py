@@ -46,6 +46,7 @@ _ENTRIES = {
         "Warwick's rate tests and pulses, 0 to 45 °C",
         (
             "It is least accurate near empty in the cold. No charge faster than 0.7C went into the fit.",
+            "SOC is of the capacity at vanishing current: a discharge at 1C ends at about 8 %.",
             "Cycle aging is that of the M50T, a close relative, and calendar aging "
             "follows another model's fit. "
             "All loss is booked as lithium, and no cell fails abruptly.",
