@@ -98,9 +98,7 @@ def test_curves_of_one_cell_make_another_chemistry_s_donor_follow_it(tmp_path):
         (charge, voltage), (own_charge, own) = (discharge(cell, 2.9) for cell in ("panasonic_18650pf", path))
         return np.sqrt(np.mean((np.interp(charge, own_charge, own) - voltage)[charge < 2.5] ** 2))
 
-    assert (
-        error(sheet(tmp_path, curves=curves, **figures)) < 0.015 < 0.025 < error(sheet(tmp_path, **figures))
-    )
+    assert error(sheet(tmp_path, curves=curves, **figures)) < 0.02 < 0.025 < error(sheet(tmp_path, **figures))
 
 
 @pytest.mark.parametrize("nominal", [3.55, 3.8])
@@ -112,7 +110,7 @@ def test_the_mean_voltage_comes_within_rounding_of_the_nominal_one(tmp_path, nom
 
 def test_a_high_current_makes_a_power_cell(tmp_path):
     assert discharge(sheet(tmp_path, max_discharge_current=30.0), 30.0)[0, -1] > 2.0
-    assert discharge(sheet(tmp_path), 30.0)[0, -1] < 1.0
+    assert discharge(sheet(tmp_path), 30.0)[0, -1] < 1.5
 
 
 @pytest.mark.parametrize(

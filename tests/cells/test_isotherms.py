@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -138,3 +139,12 @@ def test_an_export_has_the_lowest_format_that_holds_it(tmp_path, cell, version):
 def test_a_wrong_function_is_refused_by_name(tmp_path, own, message):
     with pytest.raises(InputError, match=message):
         loaded(tmp_path, own)
+
+
+def test_a_file_of_format_2_opens_whole():
+    cell, x = load_cell(Path(__file__).with_name("bpx_own_format_2.json")), np.array([1000.0])
+    names = ("transference_shift", "thermodynamic_factor", "conductivity_shape", "diffusivity_shape")
+    found = [getattr(cell.electrolyte, name).at(x, 298.15)[0] for name in names]
+    assert found == pytest.approx([0.1, 2.0, 0.9, 1.1])
+    assert cell.negative.rate_ignores_salt
+    assert not cell.notes

@@ -112,9 +112,7 @@ def _electrical_notes(sheet: Sheet, sized: Sized, donor: Cell) -> Iterator[str]:
         "age. 'cellfmu cells FILE' marks each value."
     )
     if not sheet.dc_resistance and not sheet.discharge_curve:
-        source = (
-            "max_discharge_current" if sheet.max_discharge_current else f"{donor.name}'s at this capacity"
-        )
+        source = "max_discharge_current" if sheet.max_discharge_current else f"cells like {donor.name}"
         yield (
             f"dc_resistance is assumed to be {dc_resistance(sized.cell):.3g} Ω, going by "
             f"{source}; give it if you can."

@@ -31,6 +31,7 @@ _RATES = ("*.rate_constant", "*tive.diffusivity", "*.blend.?.diffusivity")
 _SIZE = (CAPACITY, LOADING, "contact.resistance", "negative.thickness", *_RATES)
 _SHAPE = ("*.ocp slope at *", "*.ocp level")
 _TEMPERATURE = ("*tive.*activation_energy",)
+_HIGHEST_USUAL_DROP = 0.15  # V in 10 s at 1C; assumed. A donor's may be more, with the leads of its tests
 _USUAL_DROPS = (0.2, 0.55)  # V that a cell loses in 10 s at its highest continuous current
 _SUSTAINED, _THINNER = 0.7, 0.8  # of its capacity, which it gives at that current; a step towards that
 _VOLTS, _SHARE = 0.002, 0.002  # the errors that cost as much as moving one unknown by its spread
@@ -99,9 +100,12 @@ class Sizer:
 
     def _wanted_resistance(self, resistance: float) -> float:
         sheet = self._sheet
-        if sheet.dc_resistance or sheet.discharge_curve or not sheet.max_discharge_current:
+        if sheet.dc_resistance or sheet.discharge_curve:
             return sheet.dc_resistance or resistance
-        return float(np.clip(resistance, *np.divide(_USUAL_DROPS, sheet.max_discharge_current)))
+        usual = min(resistance, _HIGHEST_USUAL_DROP / sheet.capacity_ah)
+        if not sheet.max_discharge_current:
+            return usual
+        return float(np.clip(usual, *np.divide(_USUAL_DROPS, sheet.max_discharge_current)))
 
     def _meet_ratings(self) -> None:
         """Capacity and resistance each follow their own factor nearly in proportion."""
