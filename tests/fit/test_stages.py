@@ -77,13 +77,13 @@ def test_a_drive_at_a_temperature_between_is_predicted_better_than_by_the_circui
 
 
 def test_the_written_cell_has_the_fresh_capacity_and_open_circuit_curve(folder):
-    cell, socs = load_cell(folder / "fit/cell.json"), np.linspace(0.1, 1, 50)
-    assert window_capacity_ah(cell, cell.negative) == pytest.approx(
-        window_capacity_ah(TRUTH, TRUTH.negative), rel=0.03
+    cells, taken_out = (load_cell(folder / "fit/cell.json"), TRUTH), np.linspace(0, 4.6, 50)
+    capacities = [window_capacity_ah(cell, cell.negative) for cell in cells]
+    assert capacities[0] == pytest.approx(capacities[1], rel=0.03)
+    found, true = (
+        open_circuit_voltage(c, 1 - taken_out / ah) for c, ah in zip(cells, capacities, strict=True)
     )
-    assert (
-        np.sqrt(np.mean((open_circuit_voltage(cell, socs) - open_circuit_voltage(TRUTH, socs)) ** 2)) < 0.015
-    )
+    assert np.sqrt(np.mean((found - true) ** 2)) < 0.015
 
 
 def test_what_is_a_test_s_own_is_found_and_not_written_into_the_cell(folder, logs):
