@@ -79,8 +79,8 @@ def test_the_m50_s_voltage_in_every_rate_test(rate_tests):
         early = each.log.rms(
             each.after.voltage - each.log.voltage, measurements.phases(each.log)["first 90 %"]
         )
-        assert early < 0.03
-        assert millivolts(each) < (60 if "0.1C" in each.log.name else 40)
+        assert early < 0.025
+        assert millivolts(each) < (50 if "0.1C" in each.log.name else 40)
     assert max(temperature_errors(each)["after"] for each in tried) < 1.5
 
 

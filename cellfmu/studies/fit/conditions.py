@@ -63,6 +63,8 @@ def describe_test(
     voltage = log.rest_voltage + is_loaded * drop
     socs = np.linspace(0, 1, 1001)
     rests = np.fmax.accumulate(open_circuit_voltage(cell, socs))
+    if is_loaded:  # a guess beyond full or empty would leave the search with no slope
+        voltage = float(np.clip(voltage, *rests[[10, -10]]))
     low, soc, high = np.interp(voltage + np.array([-0.01, 0.0, 0.01]), rests, socs)
     moved = log.current * log.durations / (3600 * cell.nominal_capacity_ah)
     is_brief = np.abs(moved).sum() < _BRIEF
