@@ -21,13 +21,13 @@ def _log(file: Path) -> Log:
     return log_of(file.stem, read_log(file))
 
 
-def _split(folder: Path, fitted: str, left_out: str, *kept: str) -> Campaign:
+def _split(folder: Path, fitted: str, left_out: str) -> Campaign:
     """Each is a list of patterns. A file that is left out is never fitted."""
     files = [
         [f for each in patterns.split() for f in sorted(folder.glob(f"{each}.csv"))]
         for patterns in (fitted, left_out)
     ]
-    return Campaign([_log(f) for f in files[0] if f not in files[1]], [_log(f) for f in files[1]], kept)
+    return Campaign([_log(f) for f in files[0] if f not in files[1]], [_log(f) for f in files[1]])
 
 
 def _lg_m50(data: Path) -> Campaign:

@@ -13,9 +13,9 @@ from cellfmu.battery.library import load_cell
 from cellfmu.battery.model import Model, assemble, dc_resistance
 from cellfmu.cell.builtin.fitted import AGING_FILE, with_m50_aging
 from cellfmu.cell.description.curves import Array
-from cellfmu.cell.discretisation.discretise import Mesh
 from cellfmu.estimation import Solution, SumOfSquares, Unknown, Values, solve
 from cellfmu.studies.fit.checkups import QUICK_CYCLES, AgingTest, age
+from cellfmu.studies.fit.misfit import COARSE_MESH
 from cellfmu.studies.report.wording import ZERO_CELSIUS
 from scripts.measurements import END, cycling_test, storage_tests
 
@@ -41,7 +41,6 @@ UNKNOWNS = [
 
 # The RMS error of one condition that costs as much as moving one unknown by its spread
 _HEALTH, _WORST_HEALTH = 0.004, 0.018
-MESH = Mesh(negative=4, separator=1, positive=3, shells=10)  # twice as fast as the default
 _RESISTANCE = 2e-3  # Ω
 _STORAGE = 0.08  # of the logarithm of the loss
 
@@ -88,7 +87,7 @@ def fit_aging(
 
     def residuals(evenness: float, values: Values) -> Array:
         cell = with_m50_aging(load_cell("lg_m50"), values)
-        model, resistance = assemble(PackDesign(cell=cell), MESH), dc_resistance(cell, MESH)
+        model, resistance = assemble(PackDesign(cell=cell), COARSE_MESH), dc_resistance(cell, COARSE_MESH)
         errors = _storage_errors(model, stored)
         for row, test in cycled:
             aged = age(model, test, QUICK_CYCLES)

@@ -7,7 +7,7 @@ import math
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
-from cellfmu.cell.description.curves import Curve, Isotherms
+from cellfmu.cell.description.curves import Isotherms
 from cellfmu.cell.description.expression import Expression
 
 Form = Callable[[float], str]  # of temperature
@@ -53,12 +53,11 @@ def electrolyte_fields(
     temperatures: Sequence[float],
     reference: float,
     concentration: float,
-    curve_of: Callable[[str], Curve] = Expression,
 ) -> dict[str, Any]:
     """Arguments for `Electrolyte`. The plain values are those at the reference temperature."""
 
     def isotherms(form: Form) -> Isotherms:
-        return Isotherms(tuple(temperatures), tuple(curve_of(form(kelvin)) for kelvin in temperatures))
+        return Isotherms(tuple(temperatures), tuple(Expression(form(kelvin)) for kelvin in temperatures))
 
     fields: dict[str, Any] = {}
     for name, form in forms.items():
@@ -69,6 +68,6 @@ def electrolyte_fields(
             fields[name] = number = round(float(Expression(plain).evaluate(concentration)), 6)
             fields["transference_shift"] = isotherms(lambda kelvin: f"{form(kelvin)} - {number}")  # noqa: B023
         else:
-            fields[name] = curve_of(plain)
+            fields[name] = Expression(plain)
             fields[f"{name}_shape"] = isotherms(lambda kelvin: f"{form(kelvin)} / ({plain})")  # noqa: B023
     return fields

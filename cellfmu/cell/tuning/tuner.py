@@ -61,19 +61,19 @@ class Tuner:
             name for name in adjustable_values(cell) if name in self.knobs and "half_gap" not in name
         ]
         empty, full = open_circuit_voltage(cell, np.array([0.0, 1.0]))
+        self._capacity = window_capacity_ah(cell, cell.negative)
         self._voltages = voltages or (empty, full)
         inside = GRID.clip(EDGE, 1 - EDGE)
         self._ocps = {side: read_uniform(ocp_values(getattr(cell, side)), inside) for side in SIDES}
 
     def __call__(self, given: Values) -> Cell:
         values = {name: given.get(name, knob.unknown.prior) for name, knob in self.knobs.items()}
-        first = self._cell
-        cell = with_values(first, {name: values[name] for name in self._plain})
+        cell = with_values(self._cell, {name: values[name] for name in self._plain})
         cell = self._each_side(cell, values, self._with_ocp)
         cell = charged_to(cell, self._voltages, values.get(NEGATIVE_FULL, mean_limits(cell.negative)[1]))
         # The capacity is one knob's alone, or the end of every discharge would tie all of the
         # balance together.
-        capacity = values.get(CAPACITY, 1.0) * window_capacity_ah(first, first.negative)
+        capacity = values.get(CAPACITY, 1.0) * self._capacity
         cell = replace(
             cell, electrode_area=cell.electrode_area * capacity / window_capacity_ah(cell, cell.negative)
         )

@@ -26,7 +26,7 @@ Focus = Literal["calm", "pulses", "voltage", "temperature", "all"]
 _Given = TypeVar("_Given")
 _Result = TypeVar("_Result")
 
-_COARSE_MESH = Mesh(negative=4, separator=1, positive=3, shells=10)  # enough for slopes
+COARSE_MESH = Mesh(negative=4, separator=1, positive=3, shells=10)  # enough for slopes
 _VOLTS, _KELVINS = 0.007, 0.15  # smaller RMS errors are not worth chasing
 _VOLTAGE_WORTH, _TEMPERATURE_WORTH = 110.0, 25.0  # independent readings that an error stands for
 _OUTLIER = 0.15  # V; larger errors, as at the last knee of a discharge, count less than their square
@@ -95,7 +95,7 @@ class LogMisfit:
         return np.nan_to_num(np.subtract(response, (log.voltage, log.temperature))[:, rows])
 
     def _all_misses(self, values: Values, *, of_sketch: bool) -> dict[int, Array]:
-        model = self._bench.model(values, _COARSE_MESH if of_sketch else DEFAULT_MESH)
+        model = self._bench.model(values, COARSE_MESH if of_sketch else DEFAULT_MESH)
         misses = in_parallel(lambda k: self._misses(model, k, values, of_sketch=of_sketch), [*self._measures])
         return dict(zip(self._measures, misses, strict=True))
 
@@ -142,7 +142,7 @@ class LogMisfit:
 
         def run(names: dict[int, str]) -> dict[int, Array]:
             probed = {**values, **{name: probes[name] for name in names.values() if name in probes}}
-            model = self._bench.model(probed, _COARSE_MESH)
+            model = self._bench.model(probed, COARSE_MESH)
             return {k: self._weighed(k, self._misses(model, k, probed, of_sketch=True)) for k in names}
 
         results = []
