@@ -1,4 +1,12 @@
-"""The vibration of the body, where the pack is, on an ISO 8608 road, from a quarter-car model."""
+"""The vibration of the body, where the pack is, on an ISO 8608 road, from a quarter-car model.
+
+At speed v the road's vertical velocity is white noise of intensity π G v, and a Lyapunov equation gives the
+standard deviations σ of the body's acceleration and σ' of its jerk. The sine that stands for them has
+
+    2π f = σ'/σ        amplitude = √(π/2) σ/(2π f)²
+
+The damage depends only on σ, which grows as √v; the choice of f does not change it.
+"""
 
 import math
 from dataclasses import dataclass
