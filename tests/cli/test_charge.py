@@ -8,7 +8,16 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from cellfmu import Battery, InputError, fastest_charge, load_design, run_protocol, simulate_life
+from cellfmu import (
+    Battery,
+    InputError,
+    fastest_charge,
+    load_design,
+    load_state,
+    run_protocol,
+    save_state,
+    simulate_life,
+)
 from cellfmu.battery.layout import Thermostat
 from cellfmu.studies.charge.charger import Charger
 from cellfmu.studies.charge.request import Request
@@ -98,6 +107,14 @@ def test_an_aged_pack_takes_less_charge(pack):
     fresh, old = (fastest_charge(each).summary for each in (pack, aged))
     assert old["soc_start"] == pytest.approx(0.1, abs=1e-3)
     assert old["charged_Ah"] < 0.99 * fresh["charged_Ah"]
+
+
+@pytest.mark.parametrize(("own", "limit"), [({}, 328.15), ({"upper_temperature_limit": 333.15}, 333.15)])
+def test_a_saved_pack_has_the_temperature_limit_that_it_had_when_fresh(pack, tmp_path, own, limit):
+    fresh = pack.with_parameters(own)
+    save_state(Battery.from_design(fresh), tmp_path / "pack.state")
+    for design in (fresh, load_state(tmp_path / "pack.state")):
+        assert Request().protected(design).parameters["upper_temperature_limit"] == pytest.approx(limit)
 
 
 def test_a_model_that_cannot_see_plating_says_so(pack):

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, fields
 
 from cellfmu.battery.design import PackDesign
-from cellfmu.battery.variables import NO_ANODE_LIMIT, Variable
+from cellfmu.battery.variables import NO_ANODE_LIMIT, SLOTS, VARIABLES, Variable
 from cellfmu.errors import InputError
 from cellfmu.studies.report.wording import ZERO_CELSIUS
 
@@ -32,6 +32,15 @@ def plating_margin(design: PackDesign, millivolts: float | None) -> float:
     return _PLATING_MARGIN_MV / 1000 if own == NO_ANODE_LIMIT else own
 
 
+def _temperature_limit(design: PackDesign, celsius: float | None) -> float:
+    """In kelvin, likewise. A saved pack holds every parameter, so the FMU's default is not its own."""
+    if celsius is not None:
+        return celsius + ZERO_CELSIUS
+    own = design.parameters.get("upper_temperature_limit")
+    is_default = design.aged is not None and own == VARIABLES[SLOTS["upper_temperature_limit"]].start
+    return _MAX_TEMPERATURE_C + ZERO_CELSIUS if own is None or is_default else own
+
+
 @dataclass(frozen=True, kw_only=True)
 class Request:
     from_soc: float = 0.1
@@ -58,15 +67,12 @@ class Request:
 
     def protected(self, design: PackDesign) -> PackDesign:
         """The pack at the start of the charge, with the cells' limits as those of its protection."""
-        own = design.parameters
-        hottest = own.get("upper_temperature_limit", _MAX_TEMPERATURE_C + ZERO_CELSIUS)
-        if self.max_temperature_c is not None:
-            hottest = self.max_temperature_c + ZERO_CELSIUS
+        hottest = _temperature_limit(design, self.max_temperature_c)
         if self.preheat_c is not None and self.preheat_c + ZERO_CELSIUS >= hottest:
             raise InputError(
                 f"preheat_c = {self.preheat_c:g} must be below the limit, {hottest - ZERO_CELSIUS:g} °C"
             )
-        if self.preheat_c is not None and own.get("isothermal"):
+        if self.preheat_c is not None and design.parameters.get("isothermal"):
             raise InputError("isothermal cells cannot be preheated; leave out isothermal or preheat_c")
         return design.with_parameters(
             {
