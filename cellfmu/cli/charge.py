@@ -38,7 +38,7 @@ def given(options: argparse.Namespace) -> dict[str, float]:
 
 def execute(options: argparse.Namespace) -> None:
     from cellfmu.studies.charge.outcome import figures
-    from cellfmu.studies.charge.report import TITLE
+    from cellfmu.studies.charge.report import TITLE, about_profile
     from cellfmu.studies.charge.request import Request
     from cellfmu.studies.charge.study import FILES, find_charge, prepared, write_charge
     from cellfmu.studies.destinations import check_results
@@ -58,4 +58,5 @@ def execute(options: argparse.Namespace) -> None:
     terminal.print_figures(f"{TITLE}: {cells_label(design)}", figures(charge.summary))
     for warning in charge.summary["warnings"]:
         print(terminal.one_line(warning))
+    print(about_profile(charge.summary))
     terminal.print_written(*written)

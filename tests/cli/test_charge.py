@@ -149,6 +149,12 @@ def test_mistakes_are_named_and_nothing_is_written(cellfmu, flags, message):
     assert not Path("results").exists()
 
 
+def test_the_command_says_how_to_repeat_its_charge(cellfmu):
+    result = cellfmu(f"charge {SMALL} --from-soc 0.25 --to-soc 0.3")
+    for text in (result.out, Path("results/report.html").read_text("utf-8")):
+        assert "--profile profile.csv --set initial_soc=0.25" in text
+
+
 def test_a_sweep_gives_what_the_function_gives(cellfmu, pack, without_dask):
     result = cellfmu(f"sweep charge {SMALL} --grid charger_kw=0.03,0.06 --to-soc 0.5 --ambient-c 5")
     assert "Charging time" in result.out

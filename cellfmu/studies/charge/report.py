@@ -27,9 +27,17 @@ def charge_report(charge: Charge, pack: str) -> str:
         page.figures(figures(s)),
         page.section("The charging curve, and what limits it", [curve, *_phases(s)]),
         page.section("Over time", _time_plots(table, s)),
-        page.section("Notes", [page.bullets(s["notes"])]),
+        page.section("Notes", [page.bullets([*s["notes"], about_profile(s)])]),
     ]
     return page.render(TITLE, pack, parts)
+
+
+def about_profile(s: Mapping[str, Any]) -> str:
+    """The profile does not hold the start, and a pack's own is as a rule nearly full."""
+    return (
+        "To repeat this charge, give 'cellfmu run' the same pack and "
+        f"--profile profile.csv --set initial_soc={s['soc_start']:z.3g}"
+    )
 
 
 def _about_ceiling(s: Mapping[str, Any]) -> str:
