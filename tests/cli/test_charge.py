@@ -158,6 +158,7 @@ def test_the_command_says_how_to_repeat_its_charge(cellfmu):
 def test_a_sweep_gives_what_the_function_gives(cellfmu, pack, without_dask):
     result = cellfmu(f"sweep charge {SMALL} --grid charger_kw=0.03,0.06 --to-soc 0.5 --ambient-c 5")
     assert "Charging time" in result.out
+    assert "State of charge at the end 50 %" in " ".join(result.out.split())
     alone = fastest_charge(pack, charger_kw=0.06, to_soc=0.5, inputs={"ambient_temperature": 278.15})
     times = pd.read_csv("sweep/results.csv")["duration_s"]
     assert times[0] > times[1] == pytest.approx(alone.summary["duration_s"])

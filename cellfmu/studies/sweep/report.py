@@ -29,6 +29,11 @@ class _Figure:
     offset: float = 0.0
     least_spread: float = 0.0  # relative; a figure that varies less is left out
     is_rare: bool = False  # it is left out if it is 0 throughout
+    decimals: int | None = None  # beyond which a difference is the solver's, and is rounded away
+
+    def shown(self, values: plots.Floats) -> plots.Floats:
+        values = values * self.factor + self.offset
+        return values if self.decimals is None else values.round(self.decimals)
 
 
 _CHIEF = (
@@ -40,7 +45,7 @@ _CHIEF = (
     _Figure("discharge_resistance_10s_Ohm", "Resistance after 10 s", "mΩ", 1e3),
     _Figure("plating_free_current_A", "Plating-free current", "A"),
     _Figure("energy_Wh_per_km", "Consumption", "Wh/km"),
-    _Figure("soc_end", "State of charge at the end", "%", 100),
+    _Figure("soc_end", "State of charge at the end", "%", 100, decimals=2),
     _Figure("temperature_max_K", "Hottest cell", "°C", offset=-ZERO_CELSIUS),
     _Figure("cell_voltage_min_V", "Lowest cell voltage", "V"),
     _Figure("runaway_cells", "Cells that ran away", "cells", is_rare=True),
@@ -121,7 +126,7 @@ def sweep_report(title: str, table: Table, notes: Sequence[str]) -> str:
 def _chief(table: Table) -> dict[_Figure, plots.Floats]:
     columns = {f: np.array([each.figures.get(f.key) for each in table.results], float) for f in _CHIEF}
     return {
-        figure: values * figure.factor + figure.offset
+        figure: figure.shown(values)
         for figure, values in columns.items()
         if len(known := values[np.isfinite(values)])
         and np.ptp(known) >= figure.least_spread * known.max()
