@@ -12,6 +12,7 @@ from cellfmu import Battery, InputError, load_design, load_state, save_state, si
 from cellfmu.fmi.build import build_fmu
 from cellfmu.fmi.platforms import host_platform
 from cellfmu.studies.range.energy import PARTS
+from cellfmu.studies.range.report import figures, range_report
 from vehicle_models import DriveCycle, Vehicle, VehicleError, builtin_cycle
 
 CAR = scaled(Vehicle.preset(), 48 / 2880)
@@ -27,6 +28,12 @@ def design():
 @pytest.fixture(scope="module")
 def seasons(design):
     return simulate_range(design, CAR, MOTORWAY, ambient_c=[23, -15])
+
+
+def test_a_small_packs_energy_is_shown_in_watt_hours(seasons):
+    cabin = f"{seasons.summary['ambients'][1]['cabin_Wh']:.2f}"
+    assert dict(figures(seasons.summary))["  Cabin"].endswith(f"{cabin} Wh")
+    assert f">{cabin}<" in range_report(seasons, [])
 
 
 def test_winter_is_shorter_and_thirstier(seasons):

@@ -29,10 +29,10 @@ def figures(summary: Figures) -> list[tuple[str, str]]:
     first = summary["ambients"][0]
     found = [(f"Range at {_name(each)}", _described(each, first)) for each in summary["ambients"]]
     found += [("Stored energy", measure("Wh", summary["stored_Wh"]))]
+    unit, size = _energy_unit(summary)
     for key, label in PARTS.items():
-        found += [
-            (f"  {label}", "".join(f"{each[key] / 1000:z8.2f}" for each in summary["ambients"]) + " kWh")
-        ]
+        parts = "".join(f"{each[key] / size:z8.2f}" for each in summary["ambients"])
+        found += [(f"  {label}", f"{parts} {unit}")]
     return found
 
 
@@ -47,11 +47,12 @@ def range_report(outcome: Range, notes: Sequence[str]) -> str:
         ]
     cards += [("Stored energy", measure("Wh", summary["stored_Wh"]))]
     curve = page.picture("Range", _over_temperature(ambients)) if ambients[1:] else ""
-    rows = [[label, *(f"{each[key] / 1000:z,.2f}" for each in ambients)] for key, label in PARTS.items()]
-    rows += [["Sum", *(f"{sum(each[key] for key in PARTS) / 1000:,.2f}" for each in ambients)]]
+    unit, size = _energy_unit(summary)
+    rows = [[label, *(f"{each[key] / size:z,.2f}" for each in ambients)] for key, label in PARTS.items()]
+    rows += [["Sum", *(f"{sum(each[key] for key in PARTS) / size:,.2f}" for each in ambients)]]
     energy = [
         page.picture("Shares of the stored energy", _shares(ambients)),
-        page.table(["kWh", *map(_name, ambients)], rows),
+        page.table([unit, *map(_name, ambients)], rows),
     ]
     drives = [
         page.picture("State of charge", _over_distance(outcome, "soc", "%", 100, 0)),
@@ -66,6 +67,10 @@ def range_report(outcome: Range, notes: Sequence[str]) -> str:
         page.section("Method", [page.bullets([*_METHOD, *notes])]),
     ]
     return page.render(outcome.title, outcome.subtitle, parts)
+
+
+def _energy_unit(summary: Figures) -> tuple[str, float]:
+    return ("kWh", 1000.0) if summary["stored_Wh"] >= 1000 else ("Wh", 1.0)
 
 
 def _name(each: Figures) -> str:
