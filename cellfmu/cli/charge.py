@@ -37,6 +37,7 @@ def given(options: argparse.Namespace) -> dict[str, float]:
 
 
 def execute(options: argparse.Namespace) -> None:
+    from cellfmu.native.library import host_library
     from cellfmu.studies.charge.outcome import figures
     from cellfmu.studies.charge.report import TITLE, about_profile
     from cellfmu.studies.charge.request import Request
@@ -51,6 +52,7 @@ def execute(options: argparse.Namespace) -> None:
         values["ambient_temperature"] = options.ambient
     design, inputs = prepared(flags.design(options, inputs_allowed=True), request, values)
     check_results(options.output, (*FILES, *copy_names(options.formats)))
+    host_library()  # compiling must not count toward the time left
     with terminal.progress_bar("Charging") as progress:
         charge = find_charge(design, request, inputs, progress)
     written = write_charge(charge, design, options.output, options.formats)

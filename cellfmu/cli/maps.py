@@ -43,6 +43,7 @@ def given(options: argparse.Namespace) -> dict[str, Any]:
 
 
 def execute(options: argparse.Namespace) -> None:
+    from cellfmu.native.library import host_library
     from cellfmu.studies.destinations import check_results
     from cellfmu.studies.maps.grid import grid_of
     from cellfmu.studies.maps.report import TITLE, figures
@@ -53,6 +54,7 @@ def execute(options: argparse.Namespace) -> None:
     refuse_what_the_tests_set(flags.settings(options), design)
     grid = grid_of(design, **given(options))
     check_results(options.output, (*FILES, *copy_names(options.formats)))
+    host_library()  # compiling must not count toward the time left
     with terminal.progress_bar("Testing") as progress:
         maps = find_maps(design, grid, progress)
     written = write_maps(maps, design, options.output, options.formats)

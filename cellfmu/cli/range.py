@@ -55,6 +55,7 @@ def _ambients(text: str) -> list[float]:
 
 
 def execute(options: argparse.Namespace) -> None:
+    from cellfmu.native.library import host_library
     from cellfmu.studies.destinations import check_results
     from cellfmu.studies.range.report import figures
     from cellfmu.studies.range.study import simulate_range, write_range
@@ -73,6 +74,8 @@ def execute(options: argparse.Namespace) -> None:
     check_results(options.output, (*FILES, *copy_names(options.formats)), inputs)
 
     terminal.tell_notes(notes)
+    if not flags.names_fmu(options):
+        host_library()  # compiling must not count toward the time left
     with terminal.progress_bar("Driving") as progress:
         outcome = simulate_range(
             pack,

@@ -4,6 +4,7 @@ import re
 import subprocess
 import sys
 import zipfile
+from importlib import import_module
 from importlib.metadata import version
 from pathlib import Path
 from types import SimpleNamespace
@@ -273,6 +274,21 @@ def test_life_says_how_to_thin_a_large_pack_that_can_be_thinned(cellfmu, toml, a
     result = cellfmu("life pack.toml --cycles 1 --checkups 0 --step", "Rest for 1 second")
     assert result.status == 0
     assert ("1,056 cells are simulated, which is slow" in result.err) == advised
+
+
+@pytest.mark.parametrize("command", ["range", "charge", "maps"])
+def test_the_model_is_compiled_before_progress_is_timed(cellfmu, monkeypatch, command):
+    import_module("cellfmu.battery.instance")  # so that it keeps the real function
+    events = []
+
+    def progress_bar(label):
+        events.append("timed")
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr("cellfmu.native.library.host_library", lambda: events.append("compiled"))
+    monkeypatch.setattr(terminal, "progress_bar", progress_bar)
+    cellfmu(command)
+    assert events == ["compiled", "timed"]
 
 
 @pytest.mark.parametrize(("share", "left"), [(0.5, "20 s"), (1 / 31, "10 min"), (1 / 541, "3.0 h")])
