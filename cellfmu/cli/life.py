@@ -73,7 +73,9 @@ def add_study(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--checkups", type=flags.whole_number, metavar="N", help="capacity tests (default: 20)"
     )
-    parser.add_argument("--every-cycle", action="store_true", help="do not skip ahead")
+    parser.add_argument(
+        "--every-cycle", action="store_true", help="the exact run: skip no cycle, and compress no drive"
+    )
 
 
 def execute(options: argparse.Namespace) -> None:

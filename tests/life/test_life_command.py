@@ -128,6 +128,18 @@ def test_a_pack_that_is_too_small_for_its_car_is_said_to_be(capsys):
     assert "In 2 of 2 cycles the pack did not meet the demand" in capsys.readouterr().out
 
 
+@pytest.mark.parametrize("order", [("plates", "did not reach"), ("did not reach", "plates")])
+def test_warnings_come_in_the_order_in_which_they_began(order):
+    steps = {
+        "plates": "Discharge at 1C until 50 %; Charge at 2C for 5 minutes at 0 °C",
+        "did not reach": "Rest until 3 V",
+    }
+    design = load_design(cell="chen2020", series=1, parallel=1)
+    life = simulate_life(design, steps=";".join(map(steps.get, order)), cycles=2, checkups=0)
+    lines = life.summary["warnings"]
+    assert [words for line in lines for words in order if words in line] == list(order)
+
+
 def test_a_duty_as_windows_saves_it():
     clean = read_duty(Path("duty.toml"))
     Path("duty.toml").write_bytes(DUTY.replace("\n", "\r\n").encode("utf-16"))
@@ -172,6 +184,8 @@ def test_a_sweep_of_lives_gives_what_each_gives_alone():
 def test_the_example_pack_is_thinned_and_a_leak_is_never_skipped(capsys):
     assert main(["life", "--step", "Rest for 1 hour", "--cycles", "1", "--checkups", "0"]) == 0
     assert "96s4p cells are simulated" in capsys.readouterr().err
+    assert "2,880 cells, 384 of them simulated" in Path("results/report.html").read_text("utf-8")
+    assert summary()["pack"]["simulated_cells"] == 384
     assert Battery.from_design(load_state("results/pack.state")).cell_soh.shape == (2880,)
     Path("pack.toml").write_text("series = 2\n[[fault]]\ncell = 1\nleak_resistance = 1e4\n")
     assert main(["life", "pack.toml", "--step", "Rest for 1 day", "--cycles", "100", "--checkups", "0"]) == 0

@@ -121,4 +121,4 @@ def test_a_run_ends_at_the_state_of_health_asked_for_or_at_the_end_of_life():
     stopped = simulate_life(design(tables=WASTING), until_soh=0.8, **study).summary
     assert stopped["ended_by"] == "until_soh" and 0.798 < stopped["soh_end"] <= 0.8
     dead = simulate_life(design(tables=WASTING), **study).summary
-    assert dead["ended_by"] == "end_of_life" and "ended early" in dead["warnings"][0]
+    assert dead["ended_by"] == "end_of_life" and "ended early" in dead["warnings"][-1]

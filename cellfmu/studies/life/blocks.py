@@ -8,14 +8,15 @@ from cellfmu.battery.battery import Battery
 from cellfmu.battery.design import PackDesign
 from cellfmu.battery.variables import AGING_OUTPUTS
 from cellfmu.errors import InputError
+from cellfmu.studies.life.compression import Window, windows_of
 from cellfmu.studies.life.cycler import Cycler, StepResult, Timing
 from cellfmu.studies.life.demands import Demand
-from cellfmu.studies.life.steps import DAY, step_name
+from cellfmu.studies.life.onsets import onsets, surprise
+from cellfmu.studies.life.steps import DAY, YEAR
 from cellfmu.studies.life.study import Progress, Study
 
 _ROUND = 7200.0  # s, in which a pack's temperature settles
 _LARGEST_DRIFT = 0.02  # of the capacity, over the whole run
-_SURPRISES = {"limit": "was cut short by a cell's voltage limit", "timeout": "did not reach its end"}
 
 
 class Blocks:
@@ -25,6 +26,17 @@ class Blocks:
         self.demands, self._values = study.duty.demands(design), design.start_values()
         self._cycler = Cycler(self.instance, design.series)
         self.instance["current_limit_horizon"] = self.instance["min_step"] = 0.0
+        self._routes = {each.step.route: each.route for each in self.demands if each.route}
+        self._driving = sum(math.fsum(each.route.durations) for each in self.demands if each.route)  # s
+        self._windows: dict[float, dict[str, tuple[Window, ...]]] = {0.0: {}}  # by their length
+        self._may_skip = not (has_leaks(design) or design.later_faults)
+        # Only drives keep watch on how near they come to the limits, and a thermostat is not smooth.
+        self._may_be_calm = not (design.thermostat or any(d.direction > 0 or d.columns for d in self.demands))
+        self.may_compress = bool(self._routes) and self._may_skip and not study.every_cycle
+
+    def is_calm(self, progress: Progress) -> bool:
+        """Whether this is a car's life that has been far from every limit for a year, or from its start."""
+        return self._may_be_calm and progress.window > 0 and progress.time >= progress.calm_from
 
     def round_size(self, progress: Progress) -> int:
         """How many cycles are simulated for a block: enough to see the pack warm, or to see a whole day."""
@@ -32,10 +44,10 @@ class Blocks:
         least = DAY if climate and climate.daily_swing_c else _ROUND
         return max(round(least / progress.cycle_time), 1) if progress.cycle_time else 1
 
-    def run(self, progress: Progress, cycles: int, simulated: int) -> Progress:
-        """Age the pack by `cycles`, of which `simulated` are simulated in the middle of their time."""
+    def run(self, progress: Progress, cycles: int, simulated: int, date: float | None = None) -> Progress:
+        """Age the pack by `cycles`, of which `simulated` are simulated from `date`, or else in the middle."""
         factor = cycles / simulated
-        self._prepare(progress, factor, date=progress.time + (cycles - simulated) / 2 * progress.cycle_time)
+        self._prepare(progress, factor, middle(progress, cycles, simulated) if date is None else date)
         # Cycles that stand for several age too fast to repeat the last one.
         results, timings = self._simulate(simulated, progress.timings if factor == 1 else ())
         done = [result for cycle in results for result in cycle]
@@ -44,8 +56,13 @@ class Blocks:
             raise InputError("every step is over before it begins; check their ends and initial_soc")
         limited = sum(any(each.limited for each in cycle) for cycle in results)
         surprises = Counter(self._surprises(results))
+        compressed = sum(each.compressed for each in done)
+        is_calm = not (limited or surprises or any(each.is_near_limit for each in done))
         progress = replace(
             progress,
+            calm_from=progress.calm_from if is_calm else progress.time + factor * duration + YEAR,
+            has_compressed=progress.has_compressed or compressed > 0,
+            compressed_share=compressed / (simulated * self._driving or 1.0),
             cycles=progress.cycles + cycles,
             time=progress.time + factor * duration,
             simulated_cycles=progress.simulated_cycles + simulated,
@@ -59,6 +76,7 @@ class Blocks:
             limited_cycles=progress.limited_cycles + round(factor * limited),
             surprises=Counter(progress.surprises)
             + Counter({k: round(factor * n) for k, n in surprises.items()}),
+            onsets=onsets(progress.onsets, self.demands, results, self.battery._model.design.model_name),
             timings=timings,
             is_periodic=duration > 0 and self._is_periodic(results[-1]),
             ended_by="" if duration > 1e-3 * simulated * progress.cycle_time else "standstill",
@@ -92,6 +110,9 @@ class Blocks:
         self.instance["aging_factor"] = self._values["aging_factor"] * factor
         # The cells drift apart that much faster, so the balancer must keep up.
         self.instance["balancing_resistance"] = self._values["balancing_resistance"] / factor
+        if (length := progress.window) not in self._windows:
+            self._windows[length] = {name: windows_of(route, length) for name, route in self._routes.items()}
+        cycler.windows = self._windows[length]
         cycler.clock, lead = progress.clock, date - progress.clock
         if climate:
             cycler.longest_stride = climate.longest_stride
@@ -108,15 +129,15 @@ class Blocks:
 
     def _surprises(self, results: list[list[StepResult]]) -> list[str]:
         return [
-            f"{step_name(number, demand.step.text)}, {_SURPRISES[result.ended_by]}"
+            text
             for cycle in results
             for number, (demand, result) in enumerate(zip(self.demands, cycle, strict=True), start=1)
-            if result.ended_by in _SURPRISES
+            for text in surprise(number, demand, result)
         ]
 
     def _is_periodic(self, cycle: list[StepResult]) -> bool:
         """Skipped cycles move no charge, so the state of charge must not be on its way somewhere."""
-        if has_leaks(self.battery._model.design) or self.battery._model.design.later_faults:
+        if not self._may_skip:
             return False
         if any(map(_anchors, self.demands, cycle)):
             return True
@@ -125,6 +146,11 @@ class Blocks:
             abs(math.fsum(each.charge for each in cycle))
             < _LARGEST_DRIFT * share * 3600 * self.demands[0].one_c
         )
+
+
+def middle(progress: Progress, cycles: int, simulated: int) -> float:
+    """The date from which `simulated` cycles lie in the middle of the next `cycles`."""
+    return progress.time + (cycles - simulated) / 2 * progress.cycle_time
 
 
 def has_leaks(design: PackDesign) -> bool:

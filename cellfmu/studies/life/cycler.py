@@ -5,13 +5,15 @@ import math
 from bisect import bisect
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 from cellfmu.battery.instance import Instance
 from cellfmu.battery.kernel.memory import Header, OperatingPoint
 from cellfmu.battery.variables import INPUTS, SLOTS, ControlMode, Status
+from cellfmu.studies.life.compression import Stretch, Window, stretches_of
 from cellfmu.studies.life.demands import DEMAND_INPUTS, Demand, Route, Threshold
+from cellfmu.studies.life.margins import is_near_limit, is_near_plating, is_near_temperature_limit
 from cellfmu.studies.life.steps import DAY
 from numba_lanes.layout import fields_of
 from vehicle_models.battery import is_met
@@ -40,6 +42,7 @@ _LONGEST_STRIDE = 0.35  # of the nominal capacity, on discharge
 _OVERSHOOT = 0.1  # V by which a stride that is taken back may pass a cell's limit
 _DRIFT = 2e-3  # of its duration; a step that changes less from cycle to cycle repeats itself
 _RESISTOR_CHANGE = 5e-4  # of the current through a resistance, in one stride
+_REPAYMENT = 60.0  # s over which a compressed drive makes up energy, at least, so that it adds no peak
 
 End = tuple[str, Callable[[], float]]  # its name, and how far off it is, in tolerances
 
@@ -57,6 +60,9 @@ class StepResult:
     temperature_max: float = 0.0
     anode_potential_min: float = math.inf
     loop_energies: tuple[float, ...] = (0.0, 0.0, 0.0)  # J for the chiller, the heater and the pump
+    status: int = 0  # at the end
+    compressed: float = 0.0  # s of a drive
+    is_near_limit: bool = False  # of temperature or plating; in a compressed drive, any
 
 
 class Timing(NamedTuple):
@@ -101,6 +107,7 @@ class Cycler:
         self.last_time = math.inf  # of the clock; no step goes on beyond it
         self.ambient: Callable[[float], float] | None = None  # of the clock
         self.on_stride: Callable[[float], None] | None = None  # is told the clock
+        self.windows: Mapping[str, Sequence[Window]] = {}  # of the routes that are to be compressed
         self._slots: Any = instance.state.data  # several times quicker to index than the array
         self._before = instance.state.copy()
         self._stride_limit, self._follows_climate = math.inf, True  # in the present step
@@ -146,7 +153,7 @@ class Cycler:
         }
         with self._setting({**demand.conditions, **limits}):
             if demand.route:
-                self._drive(demand.route, result, on_road=not demand.step.vibration)
+                result = self._drive(demand, demand.route, result)
             elif demand.columns:
                 self._repeat(demand, result)
             else:
@@ -154,6 +161,9 @@ class Cycler:
         is_timed = demand.step.is_timed or not demand.thresholds or self.is_out_of_time
         if result.ended_by == "time" and not is_timed:
             result.ended_by = "timeout"
+        result.status = int(self._slots[_STATUS])
+        result.is_near_limit |= is_near_temperature_limit(self.instance)
+        result.is_near_limit |= is_near_plating(self.instance, result.anode_potential_min)
         return result
 
     @property
@@ -266,24 +276,51 @@ class Cycler:
         per_unit = (side or math.copysign(1.0, slots[slot] - value)) / tolerance
         return lambda: (slots[slot] - value) * per_unit
 
-    def _drive(self, route: Route, result: StepResult, *, on_road: bool) -> None:
-        """A current from the Thevenin pair costs half as much as a demand for the power itself."""
-        slots = self._slots
+    def _drive(self, demand: Demand, route: Route, result: StepResult) -> StepResult:
+        """A compressed window that comes near a limit is taken back, and driven second by second."""
+        state, on_road, owed = self.instance.state, not demand.step.vibration, 0.0
         with self._setting({"vibration_frequency": route.vibration_frequency, "vibration_amplitude": 0.0}):
-            for stride, power, amplitude in zip(
-                route.durations, route.powers, route.vibration_amplitudes, strict=True
-            ):
-                source = slots[_SOURCE]
-                spare = source * source - 4 * slots[_RESISTANCE] * power
-                current = (
-                    2 * power / (source + math.sqrt(spare))
-                    if spare > 0
-                    else source / (2 * slots[_RESISTANCE])
-                )
-                slots[_CURRENT], slots[_AMPLITUDE] = current, amplitude * on_road
-                self._advance(stride)
-                is_given = power <= 0.0 or (spare > 0 and slots[_MEAN_CURRENT] > 0.999 * current)
-                self._count(stride, result, not is_given)
+            if demand.step.route not in self.windows:
+                self._drive_exactly(stretches_of(route), result, on_road)
+                return result
+            for window in self.windows[demand.step.route]:
+                self._before[:], clock, tried = state, self.clock, replace(result)
+                if (left := self._drive_compressed(window.compressed, tried, on_road, owed)) is not None:
+                    result, owed = tried, left
+                    continue
+                state[:], self.clock, result.is_near_limit = self._before, clock, True
+                self._drive_exactly(window.exact, result, on_road)
+        return result
+
+    def _drive_exactly(self, stretches: Sequence[Stretch], result: StepResult, on_road: bool) -> None:
+        for stride, power, amplitude in stretches:
+            self._count(stride, result, not self._draw(stride, power, amplitude * on_road))
+
+    def _drive_compressed(
+        self, stretches: Sequence[Stretch], result: StepResult, on_road: bool, owed: float
+    ) -> float | None:
+        """Returns the energy that is still `owed`, or None near a limit.
+
+        The voltage sags while a current is held, so a long stretch gives too little. The next make that up.
+        """
+        for stride, power, amplitude in stretches:
+            asked = max(power + owed / max(stride, _REPAYMENT), 0.0) if power >= 0.0 else power
+            if not self._draw(stride, asked, amplitude * on_road) or is_near_limit(self.instance):
+                return None
+            self._count(stride, result, False)
+            result.compressed += stride
+            owed += (power - self._slots[_POWER]) * stride
+        return owed
+
+    def _draw(self, stride: float, power: float, amplitude: float) -> bool:
+        """Whether the pack gave it. A current from the Thevenin pair costs half as much as a power."""
+        slots = self._slots
+        source, resistance = slots[_SOURCE], slots[_RESISTANCE]
+        spare = source * source - 4 * resistance * power
+        current = 2 * power / (source + math.sqrt(spare)) if spare > 0 else source / (2 * resistance)
+        slots[_CURRENT], slots[_AMPLITUDE] = current, amplitude
+        self._advance(stride)
+        return power <= 0.0 or (spare > 0 and slots[_MEAN_CURRENT] > 0.999 * current)
 
     def _advance(self, stride: float) -> None:
         if self.ambient and self._follows_climate:

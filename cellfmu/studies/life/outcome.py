@@ -8,12 +8,14 @@ import pandas as pd
 from cellfmu.battery.damage import damaged_design
 from cellfmu.battery.design import PackDesign
 from cellfmu.battery.state_file import aged_design, pack_members
-from cellfmu.battery.variables import OUTSIDE_MODEL, STATUS_MESSAGES
+from cellfmu.battery.variables import OUTSIDE_MODEL
 from cellfmu.cell.description.curves import Array
 from cellfmu.studies.life.blocks import has_leaks
 from cellfmu.studies.life.cautions import aging_warnings, is_ever_shaken, vibration_warnings
+from cellfmu.studies.life.onsets import PLATING, UNMET, status_warnings
 from cellfmu.studies.life.run import LifeRun
 from cellfmu.studies.life.steps import YEAR, read_steps
+from cellfmu.studies.packs import pack_entry
 from cellfmu.studies.report.wording import ZERO_CELSIUS, duration, measure
 from cellfmu.studies.thermal_summary import LOOP_POWERS, blindness, thermal_figures
 from cellfmu.studies.vibration import ONE_FIGURE
@@ -23,6 +25,13 @@ _ENDINGS = {
     "end_of_life": "The run ended early: a cell has lost half of its capacity or has run dry.",
     "standstill": "The run ended early: every step is now over as soon as it begins.",
 }
+_NO_PLATING_MODEL = (
+    ", but this cell has no plating model, so it may age faster than shown. Add [plating] to the pack file"
+)
+_COMPRESSED = (
+    "Far from the pack's limits, drives are compressed as far as checks against the exact ones allow; "
+    "--every-cycle drives every second."
+)
 
 
 @dataclass(frozen=True)
@@ -38,6 +47,8 @@ def life_of(run: LifeRun) -> Life:
     table = table[sorted(table, key=lambda column: column.startswith("checkup"))]
     summary = _figures(run, table)
     summary |= {"warnings": warnings_before(run) + _warnings(run), "notes": notes_before(run)}
+    if run.checkpoint.progress.has_compressed:
+        summary["notes"].append(_COMPRESSED)
     members = pack_members(run.battery, damaged_design(run.battery))
     return Life(table, summary, run.battery.cell_soh, aged_design(members))
 
@@ -102,7 +113,7 @@ def _figures(run: LifeRun, table: pd.DataFrame) -> dict[str, Any]:
     for name, values in table.filter(like="checkup_").dropna(axis=1, how="all").items():
         numbers[f"{name}_start"], numbers[f"{name}_end"] = values.dropna().iloc[[0, -1]]
     return {
-        "pack": {"name": design.cell.name, "series": design.series, "parallel": design.parallel},
+        "pack": pack_entry(design),
         "duty": duty.name,
         "steps": list(duty.steps),
         "climate": duty.climate and vars(duty.climate),
@@ -116,23 +127,21 @@ def _figures(run: LifeRun, table: pd.DataFrame) -> dict[str, Any]:
 
 
 def _warnings(run: LifeRun) -> list[str]:
-    progress = run.checkpoint.progress
+    """In the order in which each began. An early end comes last."""
+    progress, design = run.checkpoint.progress, run.design
     of_all = f"of {progress.cycles:,} cycles"
-    found = [_ENDINGS[progress.ended_by]] if progress.ended_by in _ENDINGS else []
-    if progress.limited_cycles:
-        found += [f"In {progress.limited_cycles:,} {of_all} the pack did not meet the demand."]
-    found += [f"In {count:,} {of_all}, {what}." for what, count in progress.surprises.items()]
-    found += [text for bit, text in STATUS_MESSAGES.items() if bit & OUTSIDE_MODEL & run.battery.status]
     anode = min(row.get("anode_potential_min_V", 1.0) for row in progress.rows)
-    if run.design.cell.plating is not None and anode < 0:
-        found += [f"An anode fell to {1000 * anode:.0f} mV, where lithium plates."]
-    found += blindness(anode, run.design.model_name)
-    if run.design.cell.plating is None and anode < 0:
-        found += [
-            f"An anode fell to {1000 * anode:.0f} mV, where lithium plates, but this cell "
-            "has no plating model, so it may age faster than shown. Add [plating] to the pack file."
-        ]
-    return found
+    found = {what: f"In {count:,} {of_all}, {what}." for what, count in progress.surprises.items()}
+    found |= {
+        text: text for text in status_warnings(run.battery.status) + blindness(anode, design.model_name)
+    }
+    if progress.limited_cycles:
+        found[UNMET] = f"In {progress.limited_cycles:,} {of_all} the pack did not meet the demand."
+    if anode < 0:
+        unmodelled = _NO_PLATING_MODEL * (design.cell.plating is None)
+        found[PLATING] = f"An anode fell to {1000 * anode:.0f} mV, where lithium plates{unmodelled}."
+    in_order = [found[name] for name in dict.fromkeys([*progress.onsets, *found]) if name in found]
+    return in_order + ([_ENDINGS[progress.ended_by]] if progress.ended_by in _ENDINGS else [])
 
 
 def figures(summary: dict[str, Any]) -> list[tuple[str, str]]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from cellfmu.battery.variables import Variable
 from cellfmu.errors import InputError
@@ -52,6 +53,15 @@ class Study:
         return cycles / self.cycles if self.cycles else time / (YEAR * (self.years or 0))
 
 
+class DriveCheck(NamedTuple):
+    """The conditions in which compressed drives were compared with exact ones."""
+
+    soh: float
+    soc: float  # at the start of the cycle
+    season: float  # K
+    compressed_share: float
+
+
 @dataclass(frozen=True, kw_only=True)
 class Progress:
     cycles: int = 0
@@ -63,6 +73,7 @@ class Progress:
     loop_energies: tuple[float, ...] = (0.0, 0.0, 0.0)  # J for the chiller, the heater and the pump
     limited_cycles: int = 0  # in which the pack gave less than was asked
     surprises: Mapping[str, int] = field(default_factory=dict)  # in how many cycles each happened
+    onsets: tuple[str, ...] = ()  # of what is warned of, in the order of time
     stops: int = 0  # at check-ups, that have been reached
     ended_by: str = ""
     rows: tuple[Mapping[str, float], ...] = ()
@@ -73,3 +84,12 @@ class Progress:
     pause: int = 1  # rounds to simulate before skipping is tried
     trusted_loss: float = 0.0  # a pair of blocks that loses less needs no check
     loss_rate: float = 0.0  # of SOH in a cycle
+    calm_from: float = 0.0  # the time from which the pack has been far from its limits in every season
+    lone_blocks: int = 0  # spans that may yet be run as one block, unchecked
+    lone_cycles: int = 0  # the most that such a span may have,
+    lone_loss: float = 0.0  # and lose
+    # For compressed drives
+    window: float = 0.0  # s; 0 for exact drives
+    compressed_share: float = 0.0  # of the driving in the last cycles
+    has_compressed: bool = False
+    drive_checks: tuple[DriveCheck, ...] = ()

@@ -16,8 +16,9 @@ from cellfmu.studies.life.climate import Climate
 from cellfmu.studies.life.cycler import Timing
 from cellfmu.studies.life.demands import Load, Route
 from cellfmu.studies.life.duty import Duty
+from cellfmu.studies.life.onsets import UNMET
 from cellfmu.studies.life.run import LifeRun, battery_from
-from cellfmu.studies.life.study import Progress, Study
+from cellfmu.studies.life.study import DriveCheck, Progress, Study
 
 _RUN, _MEMORY = "run/run.json", "run/memory.npy"
 _SAVE_EVERY = 10.0  # s
@@ -113,10 +114,13 @@ def _study(data: dict[str, Any]) -> Study:
 
 
 def _progress(data: dict[str, Any]) -> Progress:
+    """A file of a release that kept no onsets gives those that it can."""
     saved = Progress(**data)
     return replace(
         saved,
         loop_energies=tuple(saved.loop_energies),
+        onsets=tuple(saved.onsets) or (*[UNMET] * bool(saved.limited_cycles), *saved.surprises),
         rows=tuple(saved.rows),
         timings=tuple(Timing(*each) for each in saved.timings),
+        drive_checks=tuple(DriveCheck(*each) for each in saved.drive_checks),
     )
