@@ -16,6 +16,7 @@ from cellfmu.studies.life.steps import DAY, YEAR
 from cellfmu.studies.life.study import Progress, Study
 
 _ROUND = 7200.0  # s, in which a pack's temperature settles
+_SAME_SEASON = 0.01  # K
 _LARGEST_DRIFT = 0.02  # of the capacity, over the whole run
 
 
@@ -32,6 +33,9 @@ class Blocks:
         self._may_skip = not (has_leaks(design) or design.later_faults)
         # Only drives keep watch on how near they come to the limits, and a thermostat is not smooth.
         self._may_be_calm = not (design.thermostat or any(d.direction > 0 or d.columns for d in self.demands))
+        self._is_kept_from_climate = design.thermostat or any(
+            each.step.temperature or each.columns for each in self.demands
+        )
         self.may_compress = bool(self._routes) and self._may_skip and not study.every_cycle
 
     def is_calm(self, progress: Progress) -> bool:
@@ -47,7 +51,8 @@ class Blocks:
     def run(self, progress: Progress, cycles: int, simulated: int, date: float | None = None) -> Progress:
         """Age the pack by `cycles`, of which `simulated` are simulated from `date`, or else in the middle."""
         factor = cycles / simulated
-        self._prepare(progress, factor, middle(progress, cycles, simulated) if date is None else date)
+        lead = (middle(progress, cycles, simulated) if date is None else date) - progress.clock
+        self._prepare(progress, factor, lead)
         # Cycles that stand for several age too fast to repeat the last one.
         results, timings = self._simulate(simulated, progress.timings if factor == 1 else ())
         done = [result for cycle in results for result in cycle]
@@ -60,6 +65,7 @@ class Blocks:
         is_calm = not (limited or surprises or any(each.is_near_limit for each in done))
         progress = replace(
             progress,
+            lead=lead,
             calm_from=progress.calm_from if is_calm else progress.time + factor * duration + YEAR,
             has_compressed=progress.has_compressed or compressed > 0,
             compressed_share=compressed / (simulated * self._driving or 1.0),
@@ -105,7 +111,7 @@ class Blocks:
             **{v.name + ("" if v.unit == "1" else f"_{v.unit}"): instance[v.name] for v in AGING_OUTPUTS},
         }
 
-    def _prepare(self, progress: Progress, factor: float, date: float) -> None:
+    def _prepare(self, progress: Progress, factor: float, lead: float) -> None:
         cycler, climate = self._cycler, self.study.duty.climate
         self.instance["aging_factor"] = self._values["aging_factor"] * factor
         # The cells drift apart that much faster, so the balancer must keep up.
@@ -113,10 +119,25 @@ class Blocks:
         if (length := progress.window) not in self._windows:
             self._windows[length] = {name: windows_of(route, length) for name, route in self._routes.items()}
         cycler.windows = self._windows[length]
-        cycler.clock, lead = progress.clock, date - progress.clock
+        cycler.clock = progress.clock
         if climate:
             cycler.longest_stride = climate.longest_stride
             cycler.ambient = lambda clock: climate.temperature(clock, clock + lead)
+        if climate and progress.lead is not None and self._follows_seasons():
+            # The skipped days would have brought the cells to the new season. A large pack takes hours.
+            new, old = (climate.temperature(0.0, progress.clock + each) for each in (lead, progress.lead))
+            if abs(new - old) > _SAME_SEASON:
+                design = self.battery._model.design
+                cycler.add_heat((new - old) * design.cell_count * design.cell.thermal.heat_capacity)
+
+    def _follows_seasons(self) -> bool:
+        """Whether nothing but the climate sets the temperature about which a car's cells move."""
+        instance = self.instance
+        return (
+            self.may_compress
+            and instance["heat_transfer_coefficient"] > 0
+            and not (instance["coolant_mass_flow"] or self._is_kept_from_climate)
+        )
 
     def _simulate(
         self, cycles: int, timings: tuple[Timing, ...]

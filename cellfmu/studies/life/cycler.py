@@ -166,6 +166,12 @@ class Cycler:
         result.is_near_limit |= is_near_plating(self.instance, result.anode_potential_min)
         return result
 
+    def add_heat(self, joules: float) -> None:
+        """Evenly to all cells, in a second of rest that neither ages them nor moves the clock."""
+        rest = {"control_mode": ControlMode.CURRENT, "current": 0.0, "aging_factor": 0.0}
+        with self._setting({**rest, "external_heat": self.instance["external_heat"] + joules}):
+            self.instance.step(1.0)
+
     @property
     def is_out_of_time(self) -> bool:
         return self.clock > self.last_time - _SHORTEST_STRIDE

@@ -84,6 +84,7 @@ class Progress:
     pause: int = 1  # rounds to simulate before skipping is tried
     trusted_loss: float = 0.0  # a pair of blocks that loses less needs no check
     loss_rate: float = 0.0  # of SOH in a cycle
+    lead: float | None = None  # s by which the date was ahead of the clock in the last cycles
     calm_from: float = 0.0  # the time from which the pack has been far from its limits in every season
     lone_blocks: int = 0  # spans that may yet be run as one block, unchecked
     lone_cycles: int = 0  # the most that such a span may have,
