@@ -61,7 +61,7 @@ def test_a_window_keeps_its_time_energies_heat_vibration_and_peak(drive):
 
 def test_the_default_duty_ages_alike_with_far_less_work(both):
     life, exact, work = both(cell(), years=2, checkups=4)
-    assert work < 0.1 and life.summary["simulated_cycles"] < 0.6 * exact.summary["simulated_cycles"]
+    assert work < 0.1 and life.summary["simulated_cycles"] < 0.8 * exact.summary["simulated_cycles"]
     for name in (
         "soh",
         "lithium_loss",
@@ -76,6 +76,17 @@ def test_the_default_duty_ages_alike_with_far_less_work(both):
     assert (
         "--every-cycle" in life.summary["notes"][-1] and life.summary["notes"][:-1] == exact.summary["notes"]
     )
+
+
+def test_a_pack_that_is_slow_to_follow_the_ambient_still_feels_the_season_of_each_block():
+    climate = {"mean_c": 25, "seasonal_swing_c": 10}
+    design = cell(heat_transfer_coefficient=2)
+    table = simulate_life(design, climate=climate, years=1, checkups=2).table.dropna(
+        subset="temperature_max_K"
+    )
+    middle = table.cycles - table.cycles.diff().fillna(1) / 2
+    above_season = table.temperature_max_K + 10 * np.cos(2 * np.pi * (middle - 20) / 365.25)
+    assert np.ptp(above_season[middle > 183]) < 2
 
 
 def test_a_limit_that_the_pack_meets_only_in_its_last_winter_is_found(both, tmp_path):

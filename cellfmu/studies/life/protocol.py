@@ -34,7 +34,10 @@ def run_protocol(
 ) -> pd.DataFrame:
     """Run `steps` on `battery`, `cycles` times. Returns a row for each step run, with the state at its end.
 
-    `observer` is handed the battery after every stride, which is at most `period` seconds long.
+    `observer` is handed the battery after every stride, which is at most `period` seconds long. The
+    columns begin with `cycle`, `step`, `ended_by`, `duration_s`, `charge_Ah` and `energy_Wh`, and
+    `attrs["notes"]` says what was assumed of a file. An experiment's termination stops the run at its time,
+    or after the cycle that reaches its capacity or its voltage.
     """
     design, count, experiment = battery._model.design, int(CYCLES.checked(cycles)), read_experiment(steps)
     reader = SourceReader(Path(), experiment.loads)

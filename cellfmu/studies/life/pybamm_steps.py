@@ -1,4 +1,8 @@
-"""PyBaMM's step objects, put into words. They are known by their classes' names, so PyBaMM is not needed."""
+"""PyBaMM's step objects, put into words. They are known by their classes' names, so PyBaMM is not needed.
+
+A step keeps its duration, terminations, period and temperature, but not its tags or its description. Control
+steps are refused, like all that is custom.
+"""
 
 import numbers
 from typing import Any

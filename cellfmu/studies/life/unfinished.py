@@ -1,4 +1,8 @@
-"""The file from which an interrupted run goes on: a saved state, with the study and its progress."""
+"""The file from which an interrupted run goes on: a saved state, with the study and its progress.
+
+It needs none of the input files. Its members under `run/` also hold the kernel's memory, which only the same
+release uses.
+"""
 
 import copy
 import hashlib
