@@ -1,17 +1,31 @@
 """Scalar-looking Python that numba compiles to vector code over flat memory.
 
-A `Lanes` value is `WIDTH` doubles that go through the same arithmetic. Functions marked `@kernel` are plain
-Python, and run as such on floats, until `numba_lanes.compiler` is imported; only that imports numba.
+A `Lanes` value is `WIDTH` doubles that go through the same arithmetic, and a `Single` is the same in single
+precision. Functions marked `@kernel` are plain Python, and run as such on floats, until
+`numba_lanes.compiler` is imported; only that imports numba.
 """
 
-from numba_lanes.functions import asinh, clamp, exp, inverse_root, log
-from numba_lanes.layout import POINTER, WIDTH, HostRecord, Lanes, Record, Row, dtype_of, size_of, view
+from numba_lanes.functions import asinh, clamp, exp, log, wide_exp
+from numba_lanes.layout import (
+    LINE,
+    POINTER,
+    WIDTH,
+    HostRecord,
+    Lanes,
+    Record,
+    Row,
+    Single,
+    dtype_of,
+    size_of,
+    view,
+)
 from numba_lanes.primitives import (
     all_lanes,
     as_lanes,
     call_host,
     copy_sign,
     floats_at,
+    is_single,
     kernel,
     lane_max,
     lane_min,
@@ -22,6 +36,8 @@ from numba_lanes.primitives import (
     record_at,
     row_at,
     select,
+    single,
+    singles_at,
     sqrt,
     write_through,
 )
@@ -30,13 +46,13 @@ from numba_lanes.tables import (
     MAP_ROWS,
     TABLE_INTERVALS,
     Table,
-    interpolate,
-    locate,
+    fill_singles,
     look_up,
     look_up_map,
 )
 
 __all__ = [
+    "LINE",
     "MAP_COLUMNS",
     "MAP_ROWS",
     "POINTER",
@@ -46,6 +62,7 @@ __all__ = [
     "Lanes",
     "Record",
     "Row",
+    "Single",
     "Table",
     "all_lanes",
     "as_lanes",
@@ -55,15 +72,14 @@ __all__ = [
     "copy_sign",
     "dtype_of",
     "exp",
+    "fill_singles",
     "floats_at",
-    "interpolate",
-    "inverse_root",
+    "is_single",
     "kernel",
     "lane_max",
     "lane_min",
     "lane_sum",
     "lanes_at",
-    "locate",
     "log",
     "look_up",
     "look_up_map",
@@ -72,8 +88,11 @@ __all__ = [
     "record_at",
     "row_at",
     "select",
+    "single",
+    "singles_at",
     "size_of",
     "sqrt",
     "view",
+    "wide_exp",
     "write_through",
 ]

@@ -4,7 +4,8 @@ A field is annotated with one of
 
     float, int, bool           eight bytes; the last two are integers, except in a `HostRecord`
     Lanes                      WIDTH doubles, aligned
-    a NamedTuple of Lanes      read and written as one value
+    Single                     WIDTH floats of single precision, aligned; for scratch memory only
+    a NamedTuple of either     read and written as one value
     a Record                   in place
     Annotated[Row[X], n]       n of X in place; n = 0 lets the last field run on past the record's end
     Row[X], Annotated[a Record, POINTER]      an address, for scratch memory only
@@ -16,17 +17,24 @@ from typing import TYPE_CHECKING, Annotated, Any, Protocol, TypeVar, get_args, g
 
 import numpy as np
 
-WIDTH = 8
+from numba_lanes import widths
+
+WIDTH = 16
+LINE = 8  # doubles in a line of the cache
 POINTER = "pointer"
 
 T = TypeVar("T")
 
 if TYPE_CHECKING:
     Lanes = float
+    Single = float
 else:
 
     class Lanes:
         """`WIDTH` doubles. A float stands for itself in every lane."""
+
+    class Single:
+        """The same in single precision: half the work. What is stored in such a field is rounded."""
 
 
 class Row(Protocol[T]):
@@ -88,6 +96,10 @@ def size_of(element: Any, last_row_length: int = 0) -> int:
         return 1
     if element is Lanes:
         return WIDTH
+    if element is Single:
+        return (
+            widths.NARROW if widths.is_narrow else WIDTH // 2
+        )  # closer together, they fit the nearest cache
     if not fields_of(element):
         return 0
     *_, last = fields_of(element).values()
@@ -100,8 +112,8 @@ def _end(field: Field) -> int:
 
 
 def _alignment(element: Any) -> int:
-    if element in (float, int, bool, Lanes):
-        return size_of(element)
+    if element in (float, int, bool, Lanes, Single):
+        return min(size_of(element), LINE)
     return max(1 if f.is_pointer else _alignment(f.element) for f in fields_of(element).values())
 
 
@@ -110,8 +122,8 @@ def dtype_of(element: Any) -> np.dtype[Any]:
     """The numpy type through which Python fills or reads the same memory."""
     if element in (float, int, bool):
         return np.dtype(np.float64 if element is float else np.int64)
-    if element is Lanes:
-        return np.dtype((np.float64, WIDTH))
+    if element in (Lanes, Single):
+        return np.dtype((np.float64 if element is Lanes else np.float32, WIDTH))
     stored = {name: f for name, f in fields_of(element).items() if f.count and not f.is_pointer}
     return np.dtype(
         {

@@ -1,17 +1,13 @@
 """What the compiler turns straight into instructions. The bodies here say what one lane does."""
 
 import math
-import struct
 from collections.abc import Callable
 from typing import Any, TypeVar
 
-from numba_lanes.layout import Lanes, Record, Row
+from numba_lanes.layout import Lanes, Record, Row, Single
 
 F = TypeVar("F", bound=Callable[..., Any])
 R = TypeVar("R", bound=Record)
-
-ROUNDER = 1.5 * 2**52  # adding this rounds to a whole number, which is then the low bits
-INVERSE_ROOT_BITS = 0x5FE6EB50C7B537A9
 
 KERNELS: list[Callable[..., Any]] = []
 
@@ -23,8 +19,17 @@ def kernel(function: F) -> F:
 
 
 def as_lanes(x: float) -> Lanes:
-    """For tuples, whose items must all be `Lanes`."""
+    """In double precision, and in every lane."""
     return x
+
+
+def single(x: float) -> Single:
+    return x
+
+
+def is_single(x: Lanes) -> bool:
+    """Known when the code is compiled."""
+    return False
 
 
 def select(condition: bool, if_true: Lanes, if_false: Lanes) -> Lanes:
@@ -71,12 +76,23 @@ def copy_sign(size: Lanes, sign: Lanes) -> Lanes:
 
 
 def gather_pairs(row: Row[float], rounded: Lanes) -> tuple[Lanes, Lanes]:
-    """The element at the index `rounded − ROUNDER`, and the next."""
-    return row[int(rounded - ROUNDER)], row[int(rounded - ROUNDER) + 1]
+    """The two numbers from the index in the low bits of `rounded` on. A pair of singles counts as one."""
+    index = int(rounded) % 2**16
+    return row[index], row[index + 1]
+
+
+def first_index(rounded: Lanes) -> int:
+    """The low bits of the first lane."""
+    return int(rounded) % 2**16
+
+
+def single_at(row: Row[float], index: int) -> Single:
+    """In every lane, one of the singles that lie in `row`."""
+    raise TypeError("only compiled code has addresses")
 
 
 def power_of_two(exponent: Lanes) -> Lanes:
-    """For a whole exponent from −1022 to 1023."""
+    """For a whole exponent within the range of its precision."""
     return 2.0**exponent
 
 
@@ -90,12 +106,6 @@ def nearest_power_of_two(x: Lanes) -> Lanes:
     return power_of_two(binary_exponent(x * math.sqrt(2)))
 
 
-def rough_inverse_root(x: Lanes) -> Lanes:
-    """1/√x to 3.5 %, by halving the bits of a positive, normal number."""
-    (bits,) = struct.unpack("q", struct.pack("d", x))
-    return float(struct.unpack("d", struct.pack("q", INVERSE_ROOT_BITS - bits // 2))[0])
-
-
 def record_at(record: type[R], base: object, offset: int) -> R:
     """The record that begins `offset` doubles after the start of a record or row."""
     raise TypeError("only compiled code has addresses")
@@ -106,6 +116,10 @@ def row_at(record: type[R], base: object, offset: int) -> Row[R]:
 
 
 def lanes_at(base: object, offset: int) -> Row[Lanes]:
+    raise TypeError("only compiled code has addresses")
+
+
+def singles_at(base: object, offset: int) -> Row[Single]:
     raise TypeError("only compiled code has addresses")
 
 

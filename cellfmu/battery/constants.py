@@ -48,7 +48,7 @@ def pack_constants(design: PackDesign) -> Array:
     constants.series, constants.parallel, constants.zones = design.series, design.parallel * zones, zones
     constants.groups, constants.group_size = groups, group_size * zones
     constants.cells = cells = groups * group_size * zones
-    constants.weight, constants.simulated_share = design.weight, group_size / design.parallel
+    constants.weight = design.weight
     constants.batches = padded(cells) // WIDTH
     constants.lane_index = np.arange(WIDTH)
     constants.crossing = _crossing(design.layout.terminals)

@@ -269,6 +269,14 @@ PARAMETERS = (
     Variable(
         "threads", "parameter", "1", "Cores that share a large pack; the results do not change", 1, 1, 64, int
     ),
+    Variable(
+        "real_time",
+        "parameter",
+        "1",
+        "Spread the cells' work evenly over the gathered steps",
+        False,
+        kind=bool,
+    ),
 )
 
 AGING_OUTPUTS = tuple(Variable(name, "output", unit, description) for name, unit, description in REPORTS)

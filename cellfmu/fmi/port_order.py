@@ -21,7 +21,7 @@ material_loss_positive
 """
 _FIRST = (
     *_FIRST_INPUTS.split(),
-    *(variable.name for variable in PARAMETERS),
+    *(variable.name for variable in PARAMETERS if variable.name != "real_time"),
     *_FIRST_OUTPUTS.split(),
     *(variable.name for variable in PORT_VARIABLES),
 )
@@ -36,6 +36,7 @@ material_loss_silicon lithium_loss_broken_material lithium_loss_fresh_film resis
 pore_loss
 dead_cells runaway_cells runaway_heat vented_heat vented_mass housing_temperature plate_temperature
 coolant_pressure_drop pump_power chiller_power coolant_heater_power
+real_time
 """
 
 _PLACES = {name: place for place, name in enumerate([*_FIRST, *_LATER.split()])}

@@ -4,8 +4,8 @@ import hashlib
 import os
 import shutil
 import time
-from collections.abc import Callable, Iterable
-from contextlib import suppress
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import platformdirs
@@ -58,20 +58,26 @@ def cached_file(path: Path, make: Callable[[], bytes]) -> Path:
     """`path`, filled by `make` if it is missing or damaged. Of concurrent callers, one does the work."""
     if is_whole(path):
         return path
+    with locked(path):
+        if not is_whole(path):
+            content = make()
+            for file, data in ((_checksum_file(path), digest([content]).encode()), (path, content)):
+                with atomic_path(file) as temporary:
+                    temporary.write_bytes(data)
+    return path
+
+
+@contextmanager
+def locked(path: Path) -> Iterator[None]:
     lock = FileLock(path.with_name(f"{path.name}.lock"))
     try:
         lock.acquire()
     except OSError as error:
         raise _unwritable(error) from error
     try:
-        if not is_whole(path):
-            content = make()
-            for file, data in ((_checksum_file(path), digest([content]).encode()), (path, content)):
-                with atomic_path(file) as temporary:
-                    temporary.write_bytes(data)
+        yield
     finally:
         lock.release()
-    return path
 
 
 def _checksum_file(path: Path) -> Path:

@@ -10,14 +10,13 @@ from pathlib import Path
 import llvmlite.binding as llvm
 
 from cellfmu.native.targets import INSTRUCTION_SETS, InstructionSet
-from numba_lanes.widths import narrowed
 
 ALLOWED_IMPORTS = {"memcpy", "memmove", "memset"}  # memory.c
 
 # The same code runs on Windows, which has no red zone and grows the stack one page at a time.
 _ATTRIBUTES = 'nounwind noredzone "probe-stack"="inline-asm" "no-builtins"'
 _OPTIONS = (
-    "-inline-threshold=3000",
+    "-inline-threshold=1500",
     "-unswitch-threshold=400",  # takes the tests of what a cell has out of the loops
     "-unroll-runtime=false",  # the loops are short; it only adds code
 )
@@ -32,16 +31,16 @@ def target_machine(instruction_set: InstructionSet) -> llvm.TargetMachine:
     )
 
 
-def with_narrow_step(text: str) -> str:
-    """Add `cellfmu_narrow_step`, for a pack that would leave most lanes idle."""
-    module, narrow = llvm.parse_assembly(text), llvm.parse_assembly(narrowed(text))
-    for function in narrow.functions:
-        if function.name == "cellfmu_step":
-            function.name = "cellfmu_narrow_step"
-        elif not function.is_declaration:
-            function.linkage = "internal"
-    module.link_in(narrow)
-    return str(module)
+def _tidy(module: llvm.ModuleRef, builder: llvm.PassBuilder) -> None:
+    """A few quick passes shrink numba's IR to a third, which saves the optimiser more than they take."""
+    passes = llvm.create_new_module_pass_manager()
+    passes.add_global_dead_code_eliminate_pass()
+    passes.add_sroa_pass()
+    passes.add_simplify_cfg_pass()
+    passes.add_ipsccp_pass()
+    passes.add_instruction_combine_pass()
+    passes.add_simplify_cfg_pass()
+    passes.run(module, builder)
 
 
 def optimised_module(text: str, machine: llvm.TargetMachine) -> llvm.ModuleRef:
@@ -52,6 +51,7 @@ def optimised_module(text: str, machine: llvm.TargetMachine) -> llvm.ModuleRef:
         llvm.set_option("cellfmu", option)
     options = llvm.create_pipeline_tuning_options(speed_level=3)
     options.loop_vectorization = options.slp_vectorization = False  # the kernel's vectors are explicit
+    _tidy(module, llvm.create_pass_builder(machine, options))
     builder = llvm.create_pass_builder(machine, options)
     builder.getModulePassManager().run(module, builder)
     module.verify()
@@ -66,7 +66,7 @@ def forbidden_imports(module: llvm.ModuleRef) -> list[str]:
 
 def main(source: str, instruction_set: str, output: str) -> None:
     machine = target_machine(INSTRUCTION_SETS[instruction_set])
-    module = optimised_module(with_narrow_step(Path(source).read_text(encoding="utf-8")), machine)
+    module = optimised_module(Path(source).read_text(encoding="utf-8"), machine)
     if names := forbidden_imports(module):
         raisers = re.findall(r'^@"?\.const\.pickledata.*? c"(.*)"', str(module), flags=re.M)
         hints = [" ".join(re.findall(r"[A-Za-z_ ]{4,}", re.sub(r"\\..", "|", text))) for text in raisers]

@@ -1,6 +1,6 @@
 """Records and rows as addresses of doubles.
 
-A row of floats may overlay anything. Lanes may overlay only lanes and rows of floats.
+A row of floats may overlay anything. Lanes may overlay only lanes and rows of floats, and singles nothing.
 """
 
 import operator
@@ -14,12 +14,17 @@ from numba.cpython import tupleobj
 from numba.extending import lower_getattr_generic, lower_setattr_generic, models, register_model, typeof_impl
 
 from numba_lanes import primitives
-from numba_lanes.compiler.arithmetic import DOUBLE, INT32, INT64, VECTOR, define, lanes
-from numba_lanes.layout import WIDTH, Field, Lanes, RecordClass, fields_of, is_lane_tuple, size_of
-from numba_lanes.widths import GATHER, define_gather
+from numba_lanes.compiler.arithmetic import DOUBLE, INT32, INT64, define, lanes, singles
+from numba_lanes.layout import Field, Lanes, RecordClass, Single, fields_of, is_lane_tuple, size_of
 
 ADDRESS = DOUBLE.as_pointer()
-_PLAIN = {float: types.float64, int: types.int64, bool: types.boolean, Lanes: lanes}
+_PLAIN: dict[Any, Any] = {
+    float: types.float64,
+    int: types.int64,
+    bool: types.boolean,
+    Lanes: lanes,
+    Single: singles,
+}
 
 
 class _Describing(types.Type):
@@ -53,11 +58,10 @@ lower_constant(RecordClassType)(lambda context, builder, kind, record: ADDRESS(N
 def _type_of(element: Any) -> Any:
     if element in _PLAIN:
         return _PLAIN[element]
-    return (
-        types.NamedUniTuple(lanes, len(element._fields), element)
-        if is_lane_tuple(element)
-        else RecordType(element)
-    )
+    if is_lane_tuple(element):
+        first, *_ = fields_of(element).values()
+        return types.NamedUniTuple(_PLAIN[first.element], len(element._fields), element)
+    return RecordType(element)
 
 
 def _type_of_field(field: Field) -> Any:
@@ -78,34 +82,41 @@ def _tagged(builder: Any, access: Any, kind: str | None) -> Any:
     return access
 
 
-def _load(builder: Any, address: Any, element: Any, scalar_kind: str | None = None) -> Any:
+def _kind_of(element: Any, field: str | None) -> str | None:
+    """`field` names the field of a record that is accessed; None stands for an item of a row."""
     if element is Lanes:
-        return _tagged(builder, builder.load(builder.bitcast(address, VECTOR.as_pointer()), align=8), "lanes")
-    if element in (float, int, bool):
-        kind = DOUBLE if element is float else INT64
-        value = _tagged(builder, builder.load(builder.bitcast(address, kind.as_pointer())), scalar_kind)
+        return "lanes"
+    if element is Single:
+        return field or "singles"
+    return field and "field"
+
+
+def _memory_type(element: Any) -> Any:
+    return _PLAIN[element].vector if element in (Lanes, Single) else DOUBLE if element is float else INT64
+
+
+def _load(builder: Any, address: Any, element: Any, field: str | None = None) -> Any:
+    if element in _PLAIN:
+        value = builder.load(builder.bitcast(address, _memory_type(element).as_pointer()), align=8)
+        _tagged(builder, value, _kind_of(element, field))
         return builder.icmp_unsigned("!=", value, INT64(0)) if element is bool else value
     if is_lane_tuple(element):
-        parts = [
-            _load(builder, _moved(builder, address, f.offset), Lanes) for f in fields_of(element).values()
-        ]
-        return cgutils.pack_array(builder, parts)
+        parts = fields_of(element).values()
+        return cgutils.pack_array(
+            builder, [_load(builder, _moved(builder, address, f.offset), f.element, field) for f in parts]
+        )
     return address
 
 
-def _store(builder: Any, address: Any, element: Any, value: Any, scalar_kind: str | None = None) -> None:
-    if element is Lanes:
-        _tagged(
-            builder, builder.store(value, builder.bitcast(address, VECTOR.as_pointer()), align=8), "lanes"
-        )
-    elif element in (float, int, bool):
+def _store(builder: Any, address: Any, element: Any, value: Any, field: str | None = None) -> None:
+    if element in _PLAIN:
         value = builder.zext(value, INT64) if element is bool else value
-        _tagged(builder, builder.store(value, builder.bitcast(address, value.type.as_pointer())), scalar_kind)
+        store = builder.store(value, builder.bitcast(address, value.type.as_pointer()), align=8)
+        _tagged(builder, store, _kind_of(element, field))
     elif is_lane_tuple(element):
-        for index, field in enumerate(fields_of(element).values()):
-            _store(
-                builder, _moved(builder, address, field.offset), Lanes, builder.extract_value(value, index)
-            )
+        for index, part in enumerate(fields_of(element).values()):
+            item = builder.extract_value(value, index)
+            _store(builder, _moved(builder, address, part.offset), part.element, item, field)
     else:
         raise TypeError(f"a {element.__name__} in place cannot be assigned; set its fields")
 
@@ -127,7 +138,7 @@ def _get_field(context: Any, builder: Any, record: RecordType, base: Any, name: 
         return _tagged(builder, builder.load(builder.bitcast(address, ADDRESS.as_pointer())), "field")
     if field.is_row:
         return address
-    value = _load(builder, address, field.stored, "field")
+    value = _load(builder, address, field.stored, f"{record}.{name}")
     return context.cast(builder, value, _type_of(field.stored), _type_of(field.element))
 
 
@@ -140,7 +151,7 @@ def _set_field(context: Any, builder: Any, signature: Any, values: Any, name: st
         _tagged(builder, builder.store(value, builder.bitcast(address, ADDRESS.as_pointer())), "field")
     else:
         value = context.cast(builder, value, _type_of(field.element), _type_of(field.stored))
-        _store(builder, address, field.stored, value, "field")
+        _store(builder, address, field.stored, value, f"{signature.args[0]}.{name}")
 
 
 def _item_address(builder: Any, signature: Any, values: Any) -> Any:
@@ -168,10 +179,6 @@ def _offset_address(context: Any, builder: Any, signature: Any, values: Any) -> 
     return _moved(builder, values[-2], values[-1])
 
 
-def _gather_pairs(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-    return builder.call(builder.module.globals.get(GATHER) or define_gather(builder.module, WIDTH), values)
-
-
 def _call_host(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     kind = ir.FunctionType(ir.VoidType(), [ADDRESS]).as_pointer()
     builder.call(builder.load(builder.bitcast(values[0], kind.as_pointer())), values)
@@ -186,7 +193,7 @@ def _prefetch(context: Any, builder: Any, signature: Any, values: Any) -> Any:
 
 
 def _write_through(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-    address = builder.bitcast(_item_address(builder, signature, values), VECTOR.as_pointer())
+    address = builder.bitcast(_item_address(builder, signature, values), lanes.vector.as_pointer())
     builder.store(values[2], address, align=64).set_metadata(
         "nontemporal", builder.module.add_metadata([INT32(1)])
     )
@@ -199,13 +206,6 @@ define(primitives.prefetch, lambda base, _: types.none(base, types.int64), _pref
 define(operator.getitem, _get_item_signature, _get_item, RowType, types.Integer)
 define(operator.setitem, _set_item_signature, _set_item, RowType, types.Integer, types.Any)
 define(
-    primitives.gather_pairs,
-    lambda row, _: types.UniTuple(lanes, 2)(row, lanes),
-    _gather_pairs,
-    RowType,
-    types.Any,
-)
-define(
     primitives.record_at,
     lambda record, base, _: RecordType(record.element)(record, base, types.int64),
     _offset_address,
@@ -217,12 +217,17 @@ define(
     _offset_address,
     *[types.Any] * 3,
 )
-define(
-    primitives.lanes_at, lambda base, _: RowType(Lanes)(base, types.int64), _offset_address, *[types.Any] * 2
-)
-define(
-    primitives.floats_at, lambda base, _: RowType(float)(base, types.int64), _offset_address, *[types.Any] * 2
-)
+for _function, _element in (
+    (primitives.lanes_at, Lanes),
+    (primitives.singles_at, Single),
+    (primitives.floats_at, float),
+):
+    define(
+        _function,
+        lambda base, _, element=_element: RowType(element)(base, types.int64),
+        _offset_address,
+        *[types.Any] * 2,
+    )
 
 
 def _next_item(context: Any, builder: Any, signature: Any, values: Any) -> Any:

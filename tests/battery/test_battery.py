@@ -35,11 +35,11 @@ def test_equal_cells_in_any_shape_act_as_one(series, parallel):
     for current in (5, -3, 12, 0):
         one.step(20, current=current)
         pack.step(20, current=current * parallel)
-        assert pack.voltage == pytest.approx(series * one.voltage, rel=1e-9)
+        assert pack.voltage == pytest.approx(series * one.voltage, rel=3e-7)  # single precision
         assert pack.heat_generation == pytest.approx(
-            series * parallel * one.heat_generation, rel=1e-7, abs=1e-9
+            series * parallel * one.heat_generation, rel=1e-5, abs=1e-5
         )
-        assert pack.sei_thickness == pytest.approx(one.sei_thickness, rel=1e-9)
+        assert pack.sei_thickness == pytest.approx(one.sei_thickness, rel=1e-8)
 
 
 def test_unequal_parallel_cells_exchange_charge_at_rest_until_they_agree():

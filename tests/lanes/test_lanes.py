@@ -8,13 +8,26 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
 import numba_lanes as nl
-from numba_lanes import WIDTH, Lanes, Record, Row
+from numba_lanes import WIDTH, Lanes, Record, Row, Single
 from numba_lanes.compiler import entry_point
+from numba_lanes.patches import find_patch
+
+GRID = np.linspace(0, 64, nl.TABLE_INTERVALS + 1)
 
 
 class Pair(NamedTuple):
     value: Lanes
     slope: Lanes
+
+
+class Rough(Record):
+    exp: Single
+    wide_exp: Lanes
+    log: Single
+    value: Single
+    slope: Single
+    is_served: bool
+    mixed: Lanes
 
 
 class Sheet(Record):
@@ -23,7 +36,7 @@ class Sheet(Record):
     exp: Lanes
     log: Lanes
     asinh: Lanes
-    inverse_root: Lanes
+    rough: Rough
     looked_up: Pair
     multiples: Annotated[Row[Lanes], 3]
     total: float
@@ -39,7 +52,13 @@ def fill_in(memory):
     sheet.exp = nl.exp(x)
     sheet.log = nl.log(nl.maximum(abs(x), 1e-300))
     sheet.asinh = nl.asinh(x)
-    sheet.inverse_root = nl.inverse_root(sheet.exp)
+    rough, short = sheet.rough, nl.single(x)
+    rough.exp, rough.wide_exp = nl.exp(short), nl.wide_exp(short)
+    rough.log = nl.log(nl.maximum(abs(short), 1e-30))
+    rough.value, rough.slope = nl.look_up(sheet.table, short)
+    position = short * sheet.table.intervals_per_unit
+    rough.is_served = find_patch(sheet.table.patches, position, nl.single(0.0))[0]
+    rough.mixed = x - short
     value, slope = nl.look_up(sheet.table, x)
     sheet.looked_up = Pair(value, slope)
     multiple = 0.0
@@ -54,12 +73,12 @@ def fill_in(memory):
 def evaluate():
     compiled = entry_point("void(CPointer(float64))", fill_in)
 
-    def run(x):
+    def run(x, values=GRID**2):
         memory = np.zeros(1, nl.dtype_of(Sheet))
-        sheet = memory[0]
-        sheet["count"], sheet["x"] = 2, x
-        sheet["table"]["intervals_per_unit"] = nl.TABLE_INTERVALS / 64
-        sheet["table"]["values"] = np.linspace(0, 64, nl.TABLE_INTERVALS + 1) ** 2
+        sheet, table = memory[0], nl.view(Sheet, memory.view(float)).table
+        sheet["count"], sheet["x"] = 2, np.resize(x, WIDTH)
+        table.intervals_per_unit, table.values = nl.TABLE_INTERVALS / 64, values
+        nl.fill_singles(table)
         compiled.ctypes(memory.ctypes.data_as(ctypes.POINTER(ctypes.c_double)))
         return sheet
 
@@ -75,14 +94,41 @@ def test_elementary_functions_match_numpy(evaluate, x):
     np.testing.assert_allclose(sheet["exp"], np.exp(x), rtol=2e-11)
     np.testing.assert_allclose(sheet["log"], np.log(np.maximum(abs(x), 1e-300)), atol=1e-11)
     np.testing.assert_allclose(sheet["asinh"], np.arcsinh(x), atol=1e-11)
-    np.testing.assert_allclose(sheet["inverse_root"], sheet["exp"] ** -0.5, rtol=1e-11)
+
+
+@given(x=lane_values)
+def test_singles_are_good_to_their_last_bits_and_give_way_to_doubles(evaluate, x):
+    rough, short = evaluate(x)["rough"], x.astype(np.float32).astype(float)
+    ulps = 2.0**-23 * (4 + abs(x))
+    assert (abs(rough["exp"] / np.exp(short.clip(-40, 40)) - 1) < ulps).all()
+    assert (abs(rough["wide_exp"] / np.exp(short) - 1) < ulps).all()
+    np.testing.assert_allclose(rough["log"], np.log(np.maximum(abs(short), 1e-30)), rtol=2e-7, atol=1e-7)
+    np.testing.assert_array_equal(rough["mixed"], x - short)
+
+
+@given(centre=st.floats(-1, 65), spread=st.sampled_from([0.0, 0.05, 0.5, 20.0]))
+@pytest.mark.parametrize(
+    "values", [np.tanh(GRID - 20) + GRID / 9, GRID + abs(GRID % 7 - 3) / 2], ids=["smooth", "kinked"]
+)
+def test_a_look_up_in_single_precision_is_the_same_whichever_way_it_goes(evaluate, values, centre, spread):
+    sheet = evaluate((centre + spread * np.linspace(0, 1, WIDTH)).astype(np.float32), values)
+    value, slope = sheet["looked_up"]
+    np.testing.assert_allclose(sheet["rough"]["value"], value, atol=3e-4)
+    np.testing.assert_allclose(sheet["rough"]["slope"], slope, atol=0.03 if values[0] < 0 else 1.001)
+
+
+def test_one_patch_serves_lanes_that_lie_together_on_a_smooth_stretch(evaluate):
+    together = np.linspace(9.9, 10.1, WIDTH)
+    assert evaluate(together)["rough"]["is_served"]
+    assert not evaluate(together, abs(GRID - 10))["rough"]["is_served"]
+    assert not evaluate(np.linspace(9, 12, WIDTH))["rough"]["is_served"]
 
 
 @given(x=lane_values)
 def test_plain_python_gives_what_the_compiled_functions_give(evaluate, x):
     sheet = evaluate(x)
-    plain = [(nl.exp(each), nl.asinh(each), nl.inverse_root(nl.exp(each))) for each in x]
-    compiled = np.column_stack([sheet[name] for name in ("exp", "asinh", "inverse_root")])
+    plain = [(nl.exp(each), nl.asinh(each)) for each in x]
+    compiled = np.column_stack([sheet[name] for name in ("exp", "asinh")])
     np.testing.assert_allclose(plain, compiled, rtol=1e-12, atol=1e-14)
 
 

@@ -72,14 +72,14 @@ def test_concurrent_processes_compile_once_and_none_imports_numba(toy):
     processes = [subprocess.Popen([sys.executable, "-c", LOAD], stdout=subprocess.PIPE) for _ in range(3)]
     printed = b"".join(process.communicate()[0] for process in processes)
     assert [process.returncode for process in processes] == [0, 0, 0]
-    assert printed.count(b"Translated") == printed.count(b"Compiled") == 1
+    assert printed.count(b"Compiling") == printed.count(b"Compiled") == 1
 
 
 def test_damaged_files_in_the_cache_are_made_again_and_the_same(toy):
     kernel, progress = toy(), []
     images = kernel.images(SSE2)
     assert kernel.images(SSE2, progress.append) == images and progress == []
-    for name in ("kernel.ll", "sse2.o", "sse2.image"):
+    for name in ("wide.ll", "sse2-wide.o", "sse2.image"):
         (open_entry(kernel.key) / name).write_bytes(b"cut short")
     assert kernel.images(SSE2) == images
 

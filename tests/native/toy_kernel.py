@@ -22,9 +22,13 @@ def cell_value(constants, state, quantity, cell):
     return state[0] + 10 * quantity + cell
 
 
-ENTRY_POINTS = {
-    "cellfmu_initialize": compiled(void(block, block, block))(initialize),
-    "cellfmu_step": compiled(void(block, block, block, float64))(step),
-    "cellfmu_cell_value": compiled(float64(block, block, int64, int64))(cell_value),
-    "cellfmu_work": compiled(void(block, int64))(lambda scratch, part: None),
-}
+def entry_points(is_narrow):
+    prefix = "cellfmu_narrow" if is_narrow else "cellfmu"
+    found = {
+        f"{prefix}_initialize": compiled(void(block, block, block))(initialize),
+        f"{prefix}_step": compiled(void(block, block, block, float64))(step),
+    }
+    if not is_narrow:
+        found["cellfmu_cell_value"] = compiled(float64(block, block, int64, int64))(cell_value)
+        found["cellfmu_work"] = compiled(void(block, int64))(lambda scratch, part: None)
+    return found

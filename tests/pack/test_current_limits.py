@@ -108,3 +108,22 @@ def test_the_limits_find_the_one_bad_cell(fault, parallel):
     for step in (1, 60, 3600):
         battery.step(step, current=0.02 * parallel)
         assert_true_to_five_percent(battery)
+
+
+def test_the_limits_are_true_on_a_flat_curve_with_hysteresis():
+    battery, random = Battery("a123_26650", initial_soc=0.7), np.random.default_rng(1)
+    for _ in range(8):
+        for _ in range(10):
+            battery.step(1, current=random.normal(0.5, 2))
+        assert_true_to_five_percent(battery)
+
+
+@pytest.mark.parametrize(
+    "fault", [{"resistance_factor": 0.4}, {"open": True}, {"capacity_factor": 0.5}], ids=str
+)
+@pytest.mark.parametrize("busbar", [0, 2e-5])
+def test_a_sample_stands_for_a_wide_group(fault, busbar):
+    battery = pack(3, 45, cells={52: fault}, initial_soc=0.4, busbar_resistance=busbar)
+    for step in (1, 300):
+        battery.step(step, current=100)
+        assert_true_to_five_percent(battery)

@@ -91,7 +91,7 @@ def test_representative_cells_stand_for_the_whole_pack(flow):
     for name in ("temperature_mean", "coolant_outlet_temperature") if flow else ("temperature_mean",):
         assert getattr(few, name) == pytest.approx(getattr(whole, name), abs=0.3)
     assert few.cell_current.sum() == pytest.approx(24 * few.actual_current)
-    assert few._model.sizes.state < whole._model.sizes.state / 15
+    assert few._model.sizes.state < whole._model.sizes.state / 8  # the probe's part does not shrink
 
 
 @pytest.mark.parametrize("zones", [1, 2])

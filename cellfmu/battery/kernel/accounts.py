@@ -5,6 +5,7 @@ the reports of the next `min_step`. So the reports add up to what the cells did.
 """
 
 from cellfmu.battery.kernel.memory import ACCOUNTS, Battery
+from cellfmu.battery.kernel.tabs import closed_tab, open_tab
 from numba_lanes import kernel
 
 _GENERATED, _TO_AMBIENT, _TO_COOLANT, _BALANCING = range(ACCOUNTS)
@@ -46,26 +47,24 @@ def book_solved_step(battery: Battery, duration: float) -> None:
 @kernel
 def book_gathered_step(battery: Battery, duration: float, current: float, voltage: float) -> None:
     """The estimate is the last rates, and what the change of current adds to the heat."""
-    accounts, point = battery.clock.accounts, battery.point
+    accounts, point, estimates = battery.clock.accounts, battery.point, open_tab(battery).estimates
     _repay(battery, duration)
     for index in range(ACCOUNTS):
-        accounts[index].estimated += accounts[index].rate * duration
+        estimates[index] += accounts[index].rate * duration
     source = battery.variables.zero_current_voltage + battery.clock.heat_per_charge
     added = current * (source - voltage) - point.current * (source - point.voltage)
     accounts[_GENERATED].report += added
-    accounts[_GENERATED].estimated += added * duration
+    estimates[_GENERATED] += added * duration
 
 
 @kernel
-def settle_accounts(battery: Battery, span: float) -> None:
-    """After the cells have caught up with the host, by `span`."""
-    clock = battery.clock
+def settle_accounts(battery: Battery) -> None:
+    """After the cells have advanced over the closed tab."""
+    clock, tab = battery.clock, closed_tab(battery)
     _note_rates(battery)
     for index in range(ACCOUNTS):
-        account = clock.accounts[index]
-        account.owed += account.rate * span - account.estimated
-        account.estimated = 0.0
-    clock.accounts[_GENERATED].owed += battery.point.ripple_heat * span
+        clock.accounts[index].owed += clock.accounts[index].rate * tab.duration - tab.estimates[index]
+    clock.accounts[_GENERATED].owed += battery.point.ripple_heat * tab.duration
     clock.time_to_repay = battery.variables.min_step
 
 

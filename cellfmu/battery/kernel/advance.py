@@ -6,7 +6,7 @@ from cellfmu.battery.kernel.balancing import plan_balancing
 from cellfmu.battery.kernel.changes import make_changes, until_next_change
 from cellfmu.battery.kernel.control import CURRENT, POWER, VOLTAGE, copy_demand, is_unchanged
 from cellfmu.battery.kernel.demand import meet_demand
-from cellfmu.battery.kernel.heat import TEMPERATURE_CHANGE, clear_host_heat, connect_network, exchange_heat
+from cellfmu.battery.kernel.heat import TEMPERATURE_CHANGE, connect_network, exchange_heat
 from cellfmu.battery.kernel.limits import ANODE_POTENTIAL, ON_TARGET, PEAK_POWER, PHYSICAL_LIMIT, STATUS_BITS
 from cellfmu.battery.kernel.loop import add_loop_to_means, set_coolant
 from cellfmu.battery.kernel.memory import Battery, Variables
@@ -24,28 +24,39 @@ _SHORTEST_STEP = 1e-4  # s
 _PEAK_STEP = 0.1  # s; the most power that a cell can give depends on for how long
 _JUMP = 2e-3  # V; a change of demand that moves a cell by more starts again from the base step
 
+# The last step is a guide to a next one up to so many times as long; against a limit, only while the current
+# changes by less than this share.
+_LONGEST_TREND, _STEADY_CURRENT = 5.0, 0.1
+
+# Where a potential is held, an error in it becomes one in charge. That counts most for the anode's potential,
+# which is flat, and least where a cell only meets its limit.
+_ANODE_WEIGHT, _HELD_VOLTAGE_WEIGHT, _LIMITED_WEIGHT = 16.0, 8.0, 2.0
+_NEW_LIMIT_ERROR = 9.0  # so a step in which a limit begins or ends is cut to a quarter, until it is short
+
+# Errors grow like the square of the step. The next step aims a little below the tolerance.
+_SAFETY, _LEAST_FACTOR, _LARGEST_FACTOR = 0.8, 0.2, 2.0
+_RETREAT = 0.25  # of a step that has no solution; one shorter than the base step recovers as fast
+
 
 @kernel
 def _follows_trend(battery: Battery, is_long: bool) -> bool:
     """Whether the step is worth taking to second order, and the last one is a guide to it."""
     clock, current = battery.clock, battery.point.current
-    if not is_unchanged(battery) or not battery.trial.duration < 5.0 * clock.last_duration:
+    if not is_unchanged(battery) or not battery.trial.duration < _LONGEST_TREND * clock.last_duration:
         return False
     if clock.limit:
-        return abs(current - clock.last_mean_current) <= 0.1 * abs(current)
+        return abs(current - clock.last_mean_current) <= _STEADY_CURRENT * abs(current)
     return is_long and clock.last_mean_current == current
 
 
 @kernel
 def _step_error(battery: Battery, warming: float) -> float:
     limit, error = battery.trial.limit, max(lane_max(battery.trial.tally.error), warming)
-    # Where a potential is held, an error in it becomes one in charge.
     if limit == ANODE_POTENTIAL:
-        error *= 16.0
+        error *= _ANODE_WEIGHT
     elif limit:
-        error *= 8.0 if battery.demand.mode == VOLTAGE else 2.0
-    # Close in on the instant at which a limit begins or ends.
-    return error if limit == battery.clock.limit else max(error, 9.0)
+        error *= _HELD_VOLTAGE_WEIGHT if battery.demand.mode == VOLTAGE else _LIMITED_WEIGHT
+    return error if limit == battery.clock.limit else max(error, _NEW_LIMIT_ERROR)
 
 
 @kernel
@@ -72,11 +83,11 @@ def _try_until_accurate(battery: Battery, remaining: float, span: float) -> bool
                 clock.next_duration = BASE_STEP
                 return False
             if is_long:
-                clock.next_duration = max(0.25 * duration, BASE_STEP)
+                clock.next_duration = max(_RETREAT * duration, BASE_STEP)
             elif trial.memory > 0.0:
                 clock.last_duration = 0.0
             else:
-                clock.next_duration = 0.25 * duration
+                clock.next_duration = _RETREAT * duration
             continue
         trial.ripple_heat = ripple_heat(battery, _mean_voltage(battery, span))
         warming = exchange_heat(battery)
@@ -86,10 +97,11 @@ def _try_until_accurate(battery: Battery, remaining: float, span: float) -> bool
                 return True
             continue
         error = max(_step_error(battery, warming), bleeding * bleeding)
-        fitting = duration * clamp(0.8 / sqrt(error + 1e-9), 0.2, 2.0)
+        fitting = duration * clamp(_SAFETY / sqrt(error + 1e-9), _LEAST_FACTOR, _LARGEST_FACTOR)
         if error <= 1.0:
-            fitting = max(fitting, clock.next_duration if fitting >= 1.99 * duration else 0.0)
-        clock.next_duration = max(fitting, min(BASE_STEP, 4.0 * clock.next_duration))
+            is_capped = fitting >= 0.995 * _LARGEST_FACTOR * duration
+            fitting = max(fitting, clock.next_duration if is_capped else 0.0)
+        clock.next_duration = max(fitting, min(BASE_STEP, clock.next_duration / _RETREAT))
         if error <= 1.0 or not is_long:
             return True
 
@@ -153,10 +165,8 @@ def _accept(battery: Battery, mean_current: float) -> None:
 @kernel
 def _start_afresh(battery: Battery) -> None:
     """After a sudden change, the last step is no guide to the next."""
-    battery.clock.next_duration, battery.clock.last_duration = (
-        min(battery.clock.next_duration, BASE_STEP),
-        0.0,
-    )
+    battery.clock.next_duration = min(battery.clock.next_duration, BASE_STEP)
+    battery.clock.last_duration = 0.0
     forget_current_limits(battery)
 
 
@@ -169,39 +179,61 @@ def _decompose(battery: Battery) -> None:
 
 
 @kernel
-def advance(battery: Battery, span: float) -> None:
-    """Follow `battery.demand`. Leaves the means over the span in the outputs, and its end in the point."""
-    variables, clock, trial = battery.variables, battery.clock, battery.trial
-    if _is_jump(battery):
-        clock.next_duration = min(clock.next_duration, BASE_STEP)
-    clock.advanced = battery.point.ripple_heat = 0.0
+def meet_changes(battery: Battery) -> None:
+    if make_changes(battery):
+        _start_afresh(battery)
+
+
+@kernel
+def begin_span(battery: Battery) -> None:
+    battery.clock.advanced = battery.point.ripple_heat = 0.0
     battery.point.highest_temperature, battery.point.lowest_anode_potential = 0.0, math.inf
     connect_network(battery)
-    clear_means(variables)
+    clear_means(battery.variables)
+
+
+@kernel
+def accept_step(battery: Battery, span: float) -> float:
+    """The tried one, with its heat exchanged. Returns its mean current."""
+    trial, dead_cells = battery.trial, battery.variables.dead_cells
+    if is_decomposing(battery):
+        _decompose(battery)
+    current = trial.current + trial.memory * (battery.clock.last_mean_current - trial.current)
+    _add_to_means(battery, current, span)
+    _accept(battery, current)
+    if battery.variables.dead_cells > dead_cells:
+        _start_afresh(battery)
+    return current
+
+
+@kernel
+def end_span(battery: Battery, span: float, charge: float, limits: int) -> None:
+    battery.clock.advanced = span if battery.clock.advanced > 0.0 else 0.0
+    is_as_demanded = limits == 0 and battery.demand.mode == CURRENT
+    battery.point.mean_current = battery.demand.value if is_as_demanded else charge / span
+    battery.variables.actual_current = battery.point.mean_current
+    battery.variables.status |= limits & STATUS_BITS
+
+
+@kernel
+def advance(battery: Battery, span: float) -> None:
+    """Follow `battery.demand`. Leaves the means over the span in the outputs, and its end in the point."""
+    clock, trial = battery.clock, battery.trial
+    if _is_jump(battery):
+        clock.next_duration = min(clock.next_duration, BASE_STEP)
+    begin_span(battery)
     remaining, charge, limits = span, 0.0, 0
     while remaining > 0.0:
-        if make_changes(battery):
-            _start_afresh(battery)
+        meet_changes(battery)
+        trial.goes_on, last_limit = clock.advanced > 0.0, clock.limit
         if not _try_until_accurate(battery, until_next_change(battery, remaining), span):
             limits |= PHYSICAL_LIMIT  # not even rest has a solution: the cells are held as they are
             clock.time += remaining
             break
-        dead_cells = variables.dead_cells
-        if is_decomposing(battery):
-            _decompose(battery)
-        current = trial.current + trial.memory * (clock.last_mean_current - trial.current)
+        current = accept_step(battery, span)
         charge += current * trial.duration
-        _add_to_means(battery, current, span)
-        limits |= trial.limit if trial.limit or current == trial.current else clock.limit
+        limits |= trial.limit if trial.limit or current == trial.current else last_limit
         remaining -= trial.duration
-        _accept(battery, current)
-        if variables.dead_cells > dead_cells:
-            _start_afresh(battery)
         if battery.is_regulated:
             set_coolant(battery)
-    clear_host_heat(battery)
-    clock.advanced = span if clock.advanced > 0.0 else 0.0
-    is_as_demanded = limits == 0 and battery.demand.mode == CURRENT
-    battery.point.mean_current = battery.demand.value if is_as_demanded else charge / span
-    variables.actual_current = battery.point.mean_current
-    variables.status |= limits & STATUS_BITS
+    end_span(battery, span, charge, limits)

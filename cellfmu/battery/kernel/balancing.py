@@ -1,6 +1,7 @@
 """Switch the bleed resistors for a step."""
 
-from cellfmu.battery.kernel.memory import Battery, is_broken, old_batch, spare_column
+from cellfmu.battery.kernel.access import is_broken, old_batch, spare_column
+from cellfmu.battery.kernel.memory import Battery
 from cellfmu.pack.balancing import bleed_currents
 from numba_lanes import kernel, lanes_at, select
 

@@ -1,6 +1,8 @@
 """The variables of single cells, brought up to the host's time where the cells lag it."""
 
-from cellfmu.battery.kernel.memory import Constants, Header, batch_in, warmth_in
+from cellfmu.battery.kernel.access import batch_in, warmth_in
+from cellfmu.battery.kernel.memory import Constants, Header
+from cellfmu.battery.kernel.tabs import lag_of
 from cellfmu.battery.variables import CELL_VARIABLES
 from cellfmu.pack.runaway import Decomposition
 from numba_lanes import WIDTH, Row, kernel, lane_sum, lanes_at, record_at, row_at, select
@@ -56,9 +58,8 @@ def _zone_value(constants: Constants, state: Row[float], quantity: int, zone: in
         return 0.0
     elif quantity == _SOC:
         area = constants.cell.plate_area * lanes_at(state, constants.factors_offset)[index]
-        gathered = mean_current * clock.gathered + batch.share * (
-            clock.gathered_charge - point.mean_current * clock.gathered
-        )
+        lag, drawn = lag_of(header)
+        gathered = mean_current * lag + batch.share * (drawn - point.mean_current * lag)
         values = (batch.cell.charge - gathered / area) / batch.cell.capacity
     else:
         values = batch.cell.capacity / batch.cell.fresh_capacity

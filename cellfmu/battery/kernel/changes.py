@@ -1,18 +1,7 @@
 """Faults that begin in the course of a run. A step ends where the next one is due."""
 
-from cellfmu.battery.kernel.memory import (
-    AGING,
-    HEATER,
-    LEAK,
-    NAIL,
-    OPEN_PACK,
-    WELD,
-    Battery,
-    Change,
-    dead_column,
-    factor_column,
-    repeat_last,
-)
+from cellfmu.battery.kernel.access import dead_column, factor_column, repeat_last
+from cellfmu.battery.kernel.memory import AGING, HEATER, LEAK, NAIL, OPEN_PACK, WELD, Battery, Change
 from cellfmu.battery.kernel.runaway import fail_separator
 from numba_lanes import floats_at, kernel, row_at
 

@@ -1,9 +1,11 @@
 """Pass the cells' heat through the thermal network, once the currents of a step are known."""
 
+from cellfmu.battery.kernel.access import new_warmth, old_warmth, repeat_last, spare_column
 from cellfmu.battery.kernel.changes import add_heaters
 from cellfmu.battery.kernel.loop import connect_channels, load_plates
-from cellfmu.battery.kernel.memory import Battery, Header, new_warmth, old_warmth, repeat_last, spare_column
+from cellfmu.battery.kernel.memory import Battery, Header
 from cellfmu.battery.kernel.ripple import add_ripple_heat
+from cellfmu.battery.kernel.tabs import closed_tab
 from cellfmu.pack.coolant import mean_wall
 from cellfmu.pack.slab import Profile, core_and_surface
 from cellfmu.pack.thermal import STEFAN_BOLTZMANN, Response, conduct
@@ -37,10 +39,8 @@ def connect_network(battery: Battery) -> None:
     constants, variables, network = battery.constants, battery.variables, battery.network
     layout, housing = constants.thermal, battery.network.housing
     network.batches, network.zones, network.row = constants.batches, constants.zones, layout.row
-    network.heat_capacity, network.total_exposure = (
-        layout.heat_capacity,
-        layout.mean_exposure * constants.cells,
-    )
+    network.heat_capacity = layout.heat_capacity
+    network.total_exposure = layout.mean_exposure * constants.cells
     housing.heat_capacity, housing.conductance = layout.housing_capacity, layout.housing_conductance
     housing.ambient_temperature = variables.ambient_temperature
     network.vented = lanes_at(variables, constants.runaway.vented_offset)
@@ -56,29 +56,10 @@ def connect_network(battery: Battery) -> None:
     network.uncooled_surface, network.exchange = spare_column(battery, 1), spare_column(battery, 2)
     network.responses = row_at(Response, battery, layout.responses_offset)
 
-    network.ambient_temperature, network.convection = (
-        variables.ambient_temperature,
-        variables.heat_transfer_coefficient,
-    )
+    network.ambient_temperature = variables.ambient_temperature
+    network.convection = variables.heat_transfer_coefficient
     network.radiation = variables.emissivity * STEFAN_BOLTZMANN
     connect_channels(battery)
-
-
-@kernel
-def gather_host_heat(battery: Battery, duration: float) -> None:
-    header = record_at(Header, battery.variables, 0)
-    header.host_heat.duration += duration
-    header.host_heat.pack += header.variables.external_heat * duration
-    for module in range(battery.constants.thermal.ports):
-        header.host_heat.modules[module] += header.ports[module].heat * duration
-
-
-@kernel
-def clear_host_heat(battery: Battery) -> None:
-    given = record_at(Header, battery.variables, 0).host_heat
-    given.duration = given.pack = 0.0
-    for module in range(battery.constants.thermal.ports):
-        given.modules[module] = 0.0
 
 
 @kernel
@@ -90,9 +71,9 @@ def _module_cells(battery: Battery, module: int) -> tuple[int, int]:
 @kernel
 def _load_network(battery: Battery) -> None:
     constants, network = battery.constants, battery.network
-    given = record_at(Header, battery.variables, 0).host_heat
-    per_second = 1.0 / (max(given.duration, 1e-300) * constants.weight)
-    external = given.pack * per_second / constants.cells
+    given = closed_tab(battery)
+    per_second = 1.0 / (max(given.heating_time, 1e-300) * constants.weight)
+    external = given.heat * per_second / constants.cells
     for index in range(constants.batches):
         lanes_at(network.temperature, 0)[index] = old_warmth(battery, index).temperature
         network.heat[index] = select(
@@ -109,7 +90,7 @@ def _load_network(battery: Battery) -> None:
         add_ripple_heat(battery)
     for module in range(constants.thermal.ports):
         first, end = _module_cells(battery, module)
-        each = given.modules[module] * per_second / (end - first)
+        each = given.module_heats[module] * per_second / (end - first)
         for cell in range(first, end):
             floats_at(network.heat, 0)[cell] += each
     size = constants.batches * _PROFILE_SIZE if network.slab.resistance > 0.0 else 0
@@ -189,15 +170,21 @@ def record_temperatures(battery: Battery) -> None:
 
 
 @kernel
-def warm_probe(battery: Battery) -> float:
-    """The probe has no network: its cells keep their losses, but for their own rise. Returns the largest."""
-    layout, network, duration = battery.constants.thermal, battery.network, battery.trial.duration
+def cell_conductance(battery: Battery) -> float:
+    """W/K from the mean cell to the ambient and the coolant."""
+    layout, network = battery.constants.thermal, battery.network
     channels = network.channels
     cooled_share = channels.ends[channels.count - 1] / battery.constants.cells
     coolant = channels.conductance * cooled_share
     if channels.plate_capacity > 0.0:
         coolant /= 1.0 + channels.conductance * channels.contact_resistance
-    conductance = network.convection * layout.mean_exposure + coolant
+    return network.convection * layout.mean_exposure + coolant
+
+
+@kernel
+def warm_probe(battery: Battery, conductance: float) -> float:
+    """The probe has no network: its cells keep their losses, but for their own rise. Returns the largest."""
+    layout, duration = battery.constants.thermal, battery.trial.duration
     per_watt, fastest = 1.0 / (layout.heat_capacity + conductance * duration), as_lanes(0.0)
     for index in range(battery.batches):
         old, new = old_warmth(battery, index), new_warmth(battery, index)

@@ -1,6 +1,7 @@
 """The coolant that reaches the pack: the host's, or the thermostat's while the host gives no flow."""
 
-from cellfmu.battery.kernel.memory import Battery, old_warmth
+from cellfmu.battery.kernel.access import old_warmth
+from cellfmu.battery.kernel.memory import Battery
 from cellfmu.battery.variables import Status
 from cellfmu.pack.coolant import mean_wall, overall_conductance, set_flow
 from cellfmu.pack.duct import Fluid, find_properties

@@ -11,7 +11,6 @@ from cellfmu.battery.variables import MOST_PORTS, VARIABLES
 from cellfmu.cell.physics.aging import REPORTS
 from cellfmu.cell.physics.constants import CellModel
 from cellfmu.cell.physics.state import CellState
-from cellfmu.cell.physics.work import Cell
 from cellfmu.pack.duct import Duct
 from cellfmu.pack.runaway import Chemistry
 from cellfmu.pack.sharing import Branches
@@ -24,13 +23,7 @@ from numba_lanes import (
     Lanes,
     Record,
     Row,
-    floats_at,
-    kernel,
-    lanes_at,
-    record_at,
-    row_at,
 )
-from numba_lanes.layout import fields_of
 
 Variables: Any = type("Variables", (HostRecord,), {"__annotations__": {v.name: v.kind for v in VARIABLES}})
 
@@ -38,11 +31,10 @@ FACTOR_COLUMNS = 6
 BRANCH_COLUMNS = 6
 SPARE_COLUMNS = 3
 ACCOUNTS = 4
+MOST_SAMPLED = WIDTH  # cells of one group, in the probe
 
 # What a `Change` does. The first six set the column of that number.
 CAPACITY, RESISTANCE, AGING, WELD, LEAK, CONNECTED, HEATER, NAIL, OPEN_PACK = range(9)
-
-_FORESIGHT = 2.0  # K
 
 
 class ThermalLayout(Record):
@@ -128,9 +120,9 @@ class Constants(Record):
     groups: int  # that are simulated, like all counts below
     group_size: int
     weight: float  # real cells for each
-    simulated_share: float  # of the pack's current
     batches: int
     chunk_cells: int  # whole parallel groups in whole batches, which are solved together while in cache
+    is_streamed: bool  # the groups are too wide for that, and a chunk is one batch. See stream.py
     part_cells: int  # whole chunks, which one thread takes at a time
     useful_threads: int
     state_size: int
@@ -138,15 +130,18 @@ class Constants(Record):
     factors_offset: int  # in the state
     warmth_offset: int
     batches_offset: int
+    job_offset: int
+    stream_offset: int
     branches_offset: int  # in the scratch
+    branch_cells: int  # of each of their columns
     stencils_offset: int
     cells_offset: int
     columns_offset: int
     parts_offset: int
-    probe_offset: int
+    scratch_job_offset: int
     scratch_size: int
     lines_ahead: int  # of the next batch to fetch early; 0 where the pack fits in the cache
-    outbox_offset: int  # in a work space; 0 if there is none. See chunk.py
+    outbox_offset: int  # in a work space; 0 if there is none. See batch.py
     probe_groups: int  # at most
     given_offset: int  # in the constants; 0 if no cell is set apart
     has_leaks: bool
@@ -194,7 +189,6 @@ class Account(Record):
     """Of one of the heats that are reported. See accounts.py."""
 
     rate: float  # W, when the cells last advanced
-    estimated: float  # J since then
     owed: float  # J by which earlier reports fell short
     report: float  # W, for the host's last step
 
@@ -218,12 +212,10 @@ class Clock(Record):
     coolant_inlet_temperature: float
     window: float  # the time in short steps since the cells last advanced because `min_step` had passed
     has_jumped: bool  # a short step has been solved on its own in that time
-    gathered: float  # the time by which the cells lag the host
-    gathered_charge: float
-    gathered_work: float  # J at the terminals
-    gathered_vibration: float
     gathered_direction: float  # ±1 while every gathered step was limited that way, else 0
     gathered_demand: Demand  # the latest
+    ceiling: float  # with `real_time`: the size of current in `direction` that the last step found safe
+    ceiling_limit: int  # what sets it; 0 if it does not count
     voltage_slope: float  # V/s when the cells last advanced
     heat_per_charge: float  # V; reversible, and by slow polarisation
     time_to_repay: float
@@ -266,18 +258,24 @@ class Port(Record):
     temperature: float
 
 
-class HostHeat(Record):
-    """Joules that the host has given since the cells last advanced."""
+class Tab(Record):
+    """Sums over the host's steps that the cells have yet to make. See tabs.py."""
 
     duration: float
-    pack: float
-    modules: Annotated[Row[float], MOST_PORTS]
+    charge: float
+    work: float  # J at the terminals
+    vibration: float
+    estimates: Annotated[Row[float], ACCOUNTS]  # J that were reported
+    heating_time: float  # in which the host has given the next two, in joules
+    heat: float
+    module_heats: Annotated[Row[float], MOST_PORTS]
 
 
 class Header(Record):
     variables: Variables
     ports: Annotated[Row[Port], MOST_PORTS]
-    host_heat: HostHeat
+    open_tab: Tab
+    closed_tab: Tab
     clock: Clock
     point: OperatingPoint
     outlooks: Annotated[Row[Outlook], 2]  # for discharge and charge
@@ -308,6 +306,7 @@ class Tally(Record):
 class Trial(Record):
     duration: float
     memory: float
+    goes_on: bool  # it is not the first step of its span
     current: float  # at the step's end
     direction: float  # 1 for discharge, −1 for charge
     voltage_limit: float  # the one that this direction runs into
@@ -338,6 +337,41 @@ class Part(Record):
     tally: Tally
 
 
+class Search(Record):
+    """For a current limit. See search.py."""
+
+    direction: float
+    size: float  # that is being tried
+    spare: float  # by how much it could grow, going by the steps so far
+    safe: float
+    unsafe: float
+    last_size: float
+    last_spare: float
+    attempt: int
+    parts: int  # of the horizon that this attempt has begun
+    left: float  # s of the present part
+    next_duration: float
+    last_duration: float  # 0 if it is no guide
+    conductance: float  # W/K from a cell to its surroundings
+    groups: int
+    cells: Annotated[Row[int], 2 * MOST_SAMPLED]  # of the pack, that the probe copies
+    excess: Annotated[Row[float], WIDTH]  # of each sample's current over its even share
+    probe: Annotated[Row[Lanes], 0]  # laid out as a state
+
+
+class Job(Record):
+    """How far the work of `real_time` has come. See real_time.py."""
+
+    phase: int
+    credit: float  # the work that may still be done in this step
+    passes: int
+    batch: int
+    side: int  # of the limit that is sought
+    balancing_power: float
+    part: Part
+    search: Search
+
+
 class Crew(Record):
     """A job for several threads: `Crew` in native/c/dispatch.c."""
 
@@ -359,6 +393,12 @@ class Battery(Record):
     point: Annotated[OperatingPoint, POINTER]
     cells: int
     batches: int
+    simulated_share: float  # of the pack's current
+    group_size: int  # these four are as in `Constants`, unless this is the probe
+    chunk_cells: int
+    is_streamed: bool
+    part_cells: int
+    solutions: int  # of a batch, counted for `real_time`
     warmth: Row[Warmth]
     batch_memory: Row[float]
     capacity_factor: Row[Lanes]
@@ -373,140 +413,3 @@ class Battery(Record):
     is_regulated: bool  # the thermostat drives the coolant
     demand: Demand
     trial: Trial
-
-
-@kernel
-def use_own_branches(battery: Battery) -> None:
-    first, column = battery.constants.branches_offset, battery.constants.chunk_cells
-    _place_branches(battery, battery.branches, first, column)
-    if battery.constants.zones > 1:
-        _place_branches(battery, battery.whole_cells, first + BRANCH_COLUMNS * column, column)
-
-
-@kernel
-def _place_branches(battery: Battery, branches: Branches, first: int, column: int) -> None:
-    branches.source_voltage = floats_at(battery, first)
-    branches.conductance = floats_at(battery, first + column)
-    branches.current = floats_at(battery, first + 2 * column)
-    branches.share = floats_at(battery, first + 3 * column)
-    branches.busbar_heat = floats_at(battery, first + 4 * column)
-    branches.reduction = floats_at(battery, first + 5 * column)
-
-
-@kernel
-def attach(constants_block: Row[float], state: Row[float], scratch: Row[float]) -> Battery:
-    battery = record_at(Battery, scratch, 0)
-    battery.constants = constants = record_at(Constants, constants_block, 0)
-    use_state(battery, state, constants.cells)
-    battery.trial.foresight = _FORESIGHT
-    battery.crew.threads = 1
-    battery.parts = row_at(Part, scratch, constants.parts_offset)
-    use_own_branches(battery)
-    battery.branches.busbar, battery.branches.crossing = (
-        constants.collector_resistance,
-        constants.tab_crossing,
-    )
-    battery.branches.is_bleeding = False
-    cells = battery.whole_cells if constants.zones > 1 else battery.branches
-    abreast = constants.parallel / constants.group_size
-    has_busbar = constants.group_size > constants.zones
-    cells.busbar = battery.variables.busbar_resistance * abreast * abreast if has_busbar else 0.0
-    cells.crossing = constants.crossing
-    return battery
-
-
-@kernel
-def use_state(battery: Battery, state: Row[float], cells: int) -> None:
-    """Work on the pack's state, or on one laid out like it with fewer cells."""
-    header, first = record_at(Header, state, 0), battery.constants.factors_offset
-    battery.variables, battery.clock, battery.point = header.variables, header.clock, header.point
-    battery.cells, battery.batches = cells, (cells + WIDTH - 1) // WIDTH
-    column = battery.batches * WIDTH
-    battery.capacity_factor = lanes_at(state, first)
-    battery.resistance_factor = lanes_at(state, first + column)
-    battery.aging_factor = lanes_at(state, first + 2 * column)
-    battery.wiring = lanes_at(state, first + 3 * column)
-    battery.leak_conductance = lanes_at(state, first + 4 * column)
-    battery.connected = lanes_at(state, first + 5 * column)
-    battery.warmth = row_at(Warmth, state, first + FACTOR_COLUMNS * column)
-    battery.batch_memory = floats_at(battery.warmth[2 * battery.batches], 0)
-
-
-@kernel
-def spare_column(battery: Battery, index: int) -> Row[float]:
-    """Scratch with an entry for every cell of the pack."""
-    constants = battery.constants
-    return floats_at(battery, constants.columns_offset + index * constants.batches * WIDTH)
-
-
-@kernel
-def factor_column(battery: Battery, index: int) -> Row[float]:
-    return floats_at(battery.capacity_factor, index * battery.batches * WIDTH)
-
-
-@kernel
-def is_broken(battery: Battery) -> bool:
-    """Whether a group is open or a cell is dead."""
-    return battery.clock.is_open or battery.variables.dead_cells > 0.0
-
-
-@kernel
-def dead_column(battery: Battery) -> Row[float]:
-    """Only where cells can run away."""
-    return floats_at(battery.variables, battery.constants.runaway.dead_offset)
-
-
-@kernel
-def batch_in(constants: Constants, state: object, copy: int, index: int) -> Batch:
-    return record_at(
-        Batch, state, constants.batches_offset + (copy * constants.batches + index) * constants.batch_size
-    )
-
-
-@kernel
-def warmth_in(constants: Constants, state: object, copy: int, index: int) -> Warmth:
-    return row_at(Warmth, state, constants.warmth_offset)[copy * constants.batches + index]
-
-
-@kernel
-def old_warmth(battery: Battery, index: int) -> Warmth:
-    return battery.warmth[battery.clock.live_copy * battery.batches + index]
-
-
-@kernel
-def new_warmth(battery: Battery, index: int) -> Warmth:
-    return battery.warmth[(1 - battery.clock.live_copy) * battery.batches + index]
-
-
-@kernel
-def old_batch(battery: Battery, index: int) -> Batch:
-    position = battery.clock.live_copy * battery.batches + index
-    return record_at(Batch, battery.batch_memory, position * battery.constants.batch_size)
-
-
-@kernel
-def new_batch(battery: Battery, index: int) -> Batch:
-    position = (1 - battery.clock.live_copy) * battery.batches + index
-    return record_at(Batch, battery.batch_memory, position * battery.constants.batch_size)
-
-
-_CELL_IN_BATCH = fields_of(Batch)["cell"].offset
-
-
-@kernel
-def batch_around(state: CellState) -> Batch:
-    return record_at(Batch, state, -_CELL_IN_BATCH)
-
-
-@kernel
-def work_space(battery: Battery, slot: int) -> Cell:
-    """For the batch at position `slot` of a chunk."""
-    constants = battery.constants
-    return record_at(Cell, battery, constants.cells_offset + slot * constants.cell.work_size)
-
-
-@kernel
-def repeat_last(column: Row[float], count: int) -> None:
-    """Fill the last batch of a column of `count` cells."""
-    for index in range(count, (count + WIDTH - 1) // WIDTH * WIDTH):
-        column[index] = column[count - 1]

@@ -1,10 +1,11 @@
 """The outputs that describe an instant."""
 
 from cellfmu.battery.kernel.heat import record_temperatures
-from cellfmu.battery.kernel.memory import Battery, Variables
+from cellfmu.battery.kernel.memory import Battery, Header, Variables
+from cellfmu.battery.kernel.tabs import lag_of
 from cellfmu.battery.variables import AGING_OUTPUTS, SLOTS, Status
 from cellfmu.cell.description.parameters import FARADAY, GAS_CONSTANT
-from numba_lanes import asinh, clamp, floats_at, kernel, lane_max, lane_min, lane_sum, sqrt
+from numba_lanes import asinh, clamp, floats_at, kernel, lane_max, lane_min, lane_sum, record_at, sqrt
 
 _END_OF_LIFE = int(Status.END_OF_LIFE)
 _FIRST_REPORT = SLOTS[AGING_OUTPUTS[0].name]
@@ -97,4 +98,4 @@ def write_terminals(battery: Battery, current: float) -> None:
     variables.source_voltage = variables.voltage + variables.source_resistance * current
     variables.cell_voltage_min = point.cell_voltage_min + point.cell_voltage_shift
     variables.cell_voltage_max = point.cell_voltage_max + point.cell_voltage_shift
-    variables.soc = (point.charge - battery.clock.gathered_charge) / point.capacity
+    variables.soc = (point.charge - lag_of(record_at(Header, variables, 0))[1]) / point.capacity

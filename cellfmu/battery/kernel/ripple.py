@@ -4,7 +4,8 @@ The cells carry the mean current of the gathered steps, while the host has had Î
 than the cells give at the mean current, work was lost in their resistance.
 """
 
-from cellfmu.battery.kernel.memory import Battery, new_batch
+from cellfmu.battery.kernel.access import new_batch
+from cellfmu.battery.kernel.memory import Battery
 from numba_lanes import Lanes, as_lanes, kernel, lane_sum, select
 
 

@@ -3,16 +3,8 @@
 It works on a step that is about to be accepted, and only once a cell is hot or dead.
 """
 
-from cellfmu.battery.kernel.memory import (
-    AGING,
-    LEAK,
-    Battery,
-    batch_in,
-    dead_column,
-    factor_column,
-    new_warmth,
-    repeat_last,
-)
+from cellfmu.battery.kernel.access import batch_in, dead_column, factor_column, new_warmth, repeat_last
+from cellfmu.battery.kernel.memory import AGING, LEAK, Battery
 from cellfmu.battery.kernel.validity import HOTTEST
 from cellfmu.battery.variables import Status
 from cellfmu.cell.physics.state import CellState

@@ -1,21 +1,13 @@
 """Build a fresh pack from the parameters."""
 
+from cellfmu.battery.kernel.access import attach, new_batch, new_warmth, old_batch, repeat_last, work_space
 from cellfmu.battery.kernel.advance import BASE_STEP, clear_means
 from cellfmu.battery.kernel.aged_start import make_aged
-from cellfmu.battery.kernel.chunk import point_at_batch
+from cellfmu.battery.kernel.batch import point_at_batch
 from cellfmu.battery.kernel.control import demand_current
 from cellfmu.battery.kernel.demand import meet_demand
 from cellfmu.battery.kernel.heat import connect_network, exchange_heat
-from cellfmu.battery.kernel.memory import (
-    Battery,
-    Given,
-    attach,
-    new_batch,
-    new_warmth,
-    old_batch,
-    repeat_last,
-    work_space,
-)
+from cellfmu.battery.kernel.memory import Battery, Given
 from cellfmu.battery.kernel.outlook import forget_current_limits, update_current_limits
 from cellfmu.battery.kernel.outputs import record_trial, write_terminals
 from cellfmu.battery.variables import PORT_VARIABLES, VARIABLES
@@ -31,7 +23,9 @@ _INSTANT = 1e-30  # s
 def initialize(constants: Row[float], state: Row[float], scratch: Row[float]) -> None:
     battery = attach(constants, state, scratch)
     variables = battery.variables
-    for index in range(_VARIABLE_COUNT, battery.constants.state_size):
+    # Without `real_time`, the rest may never be used. With it, touching a new page would make a step late.
+    end = battery.constants.state_size if variables.real_time else battery.constants.job_offset
+    for index in range(_VARIABLE_COUNT, end):
         state[index] = 0.0
     _draw_variation(battery)
     _start_cells(battery)

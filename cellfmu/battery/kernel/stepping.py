@@ -2,41 +2,25 @@
 
 import math
 
-from cellfmu.battery.kernel.accounts import (
-    book_gathered_step,
-    book_solved_step,
-    settle_accounts,
-    write_reports,
-)
+from cellfmu.battery.kernel.access import attach
+from cellfmu.battery.kernel.accounts import book_gathered_step, book_solved_step, write_reports
 from cellfmu.battery.kernel.advance import advance
-from cellfmu.battery.kernel.control import (
-    CURRENT,
-    copy_demand,
-    demand_current,
-    likely_direction,
-    read_demand,
-    size_at_once,
-)
-from cellfmu.battery.kernel.demand import TOLERANCE, was_held
-from cellfmu.battery.kernel.heat import gather_host_heat
+from cellfmu.battery.kernel.catch_up import advance_closed_tab, settle_closed_tab
+from cellfmu.battery.kernel.control import CURRENT, copy_demand, likely_direction, read_demand, size_at_once
+from cellfmu.battery.kernel.demand import was_held
 from cellfmu.battery.kernel.limits import PEAK_POWER, STATUS_BITS, cap_size, voltage_limit
-from cellfmu.battery.kernel.memory import Battery, attach
+from cellfmu.battery.kernel.memory import Battery
 from cellfmu.battery.kernel.outlook import pay_current_limits, update_current_limits
-from cellfmu.battery.kernel.outputs import (
-    bend,
-    fit_curve,
-    full_kinetic_voltage,
-    respond,
-    write_terminals,
-)
-from cellfmu.battery.kernel.trial import estimate_step
+from cellfmu.battery.kernel.outputs import bend, full_kinetic_voltage, respond, write_terminals
+from cellfmu.battery.kernel.real_time import LONGEST_TAB, drop_job, work_on
+from cellfmu.battery.kernel.tabs import clear_closed_tab, close_tab, closed_tab, gather_host_heat, open_tab
 from cellfmu.battery.variables import LASTING
 from numba_lanes import Row, kernel
 
 _LASTING = int(LASTING)
 _ROUNDING = 1 - 1e-6  # hosts send 0.1 as 0.09999999999999998
 _LARGE_JUMP = 0.05  # V in a cell
-_RIPPLE_TIME = 0.04  # of a span: how long a change within it is taken to last
+_BISECTIONS = 24
 _QUIET = 5e-4  # V in a cell with a double layer
 _SHORTEST_SPAN = 1e-9  # s; less is always gathered
 # Gaussian motion has the mean |acceleration| of a sine whose peak is √(π/2) of its RMS.
@@ -47,7 +31,8 @@ def step(constants: Row[float], state: Row[float], scratch: Row[float], duration
     """A `duration` of zero only completes the outputs that wait until they are read."""
     battery = attach(constants, state, scratch)
     variables, clock = battery.variables, battery.clock
-    enough = max(variables.min_step * _ROUNDING, _SHORTEST_SPAN)
+    enough = min(variables.min_step, LONGEST_TAB) if variables.real_time else variables.min_step
+    enough = max(enough * _ROUNDING, _SHORTEST_SPAN)
     if duration < enough:  # the cells may not advance and write them anew
         pay_current_limits(battery)
     if duration == 0.0:
@@ -65,33 +50,45 @@ def step(constants: Row[float], state: Row[float], scratch: Row[float], duration
 
 @kernel
 def _solve_step(battery: Battery, duration: float) -> None:
-    variables, trial, lag = battery.variables, battery.trial, battery.clock.gathered
+    variables, trial = battery.variables, battery.trial
+    drop_job(battery)
+    lag = closed_tab(battery).duration + open_tab(battery).duration
     if lag >= _SHORTEST_SPAN:
-        _advance_gathered(battery)
+        _catch_up(battery, 0.0)
     variables.status &= _LASTING
     read_demand(battery.demand, variables)
     trial.vibration, trial.host_current, trial.host_power = _vibration(battery), 0.0, 0.0
     gather_host_heat(battery, duration)
+    close_tab(battery)
     advance(battery, duration)
+    clear_closed_tab(battery)
     book_solved_step(battery, duration)
     update_current_limits(battery, lag + duration)
     write_terminals(battery, battery.point.current)
 
 
 @kernel
+def _catch_up(battery: Battery, next_step: float) -> None:
+    close_tab(battery)
+    advance_closed_tab(battery, battery.clock.gathered_direction != 0.0 and not battery.variables.real_time)
+    settle_closed_tab(battery, next_step)
+
+
+@kernel
 def _gather_step(battery: Battery, duration: float, enough: float) -> None:
-    variables, clock = battery.variables, battery.clock
+    variables, clock, tab = battery.variables, battery.clock, open_tab(battery)
     current, limit = _current_at_once(battery)
     _gather(battery, duration, current, limit)
     write_terminals(battery, current)
-    power = current * variables.voltage
-    clock.gathered_work += power * duration
+    power, time = current * variables.voltage, clock.time
+    tab.work += power * duration
     book_gathered_step(battery, duration, current, variables.voltage)
-    if clock.window >= enough and clock.gathered >= _SHORTEST_SPAN:
-        lag = clock.gathered
-        _advance_gathered(battery)
-        update_current_limits(battery, lag)
-        _shorten_curve(battery, max(duration, _RIPPLE_TIME * lag))
+    if variables.real_time:
+        work_on(battery, duration, enough)
+    elif clock.window >= enough and tab.duration >= _SHORTEST_SPAN:
+        _catch_up(battery, duration)
+        update_current_limits(battery, clock.time - time)
+    if clock.time != time:
         write_terminals(battery, _current_at_once(battery)[0])
     variables.actual_current, variables.power = current, power
     variables.status = (variables.status & _LASTING) | (limit & STATUS_BITS)
@@ -101,6 +98,8 @@ def _gather_step(battery: Battery, duration: float, enough: float) -> None:
 def _needs_solving(battery: Battery, enough: float) -> bool:
     """Whether to solve a short step after all, because the operating point's curve would not hold."""
     point, clock, series = battery.point, battery.clock, battery.constants.series
+    if battery.variables.real_time:
+        return False
     if battery.constants.has_double_layer:  # it lags the current, which no curve can show
         change = abs(_current_at_once(battery)[0] - point.current)
         kinetic = full_kinetic_voltage(battery) * bend(battery.variables, point.current)[1]
@@ -113,18 +112,6 @@ def _needs_solving(battery: Battery, enough: float) -> bool:
 
 
 @kernel
-def _shorten_curve(battery: Battery, duration: float) -> None:
-    """Give the curve the resistance of a short step. That of a whole span holds diffusion, which is slow."""
-    point, trial = battery.point, battery.trial
-    trial.duration, trial.memory, trial.current = duration, 0.0, point.current
-    trial.tolerance, battery.branches.is_bleeding = TOLERANCE, False
-    if estimate_step(battery):
-        point.sample_resistance *= trial.resistance / point.resistance
-        point.resistance = trial.resistance
-        fit_curve(battery)
-
-
-@kernel
 def _vibration(battery: Battery) -> float:
     """Amplitude × frequency², to which damage is proportional."""
     variables = battery.variables
@@ -134,36 +121,21 @@ def _vibration(battery: Battery) -> float:
 
 @kernel
 def _gather(battery: Battery, duration: float, current: float, limit: int) -> None:
-    clock = battery.clock
+    clock, tab = battery.clock, open_tab(battery)
     direction = likely_direction(battery) if limit else 0.0
-    is_alike = clock.gathered == 0.0 or direction == clock.gathered_direction
+    is_alike = tab.duration == 0.0 or direction == clock.gathered_direction
     clock.gathered_direction = direction if is_alike else 0.0
     copy_demand(clock.gathered_demand, battery.demand)
     gather_host_heat(battery, duration)
-    clock.gathered += duration
-    clock.gathered_charge += current * duration
-    clock.gathered_vibration += _vibration(battery) * duration
-
-
-@kernel
-def _advance_gathered(battery: Battery) -> None:
-    clock, trial, span = battery.clock, battery.trial, battery.clock.gathered
-    if clock.gathered_direction != 0.0:
-        # Against a limit throughout, the cells are asked for the demand, so that they find the limit afresh.
-        copy_demand(battery.demand, clock.gathered_demand)
-    else:
-        demand_current(battery.demand, clock.gathered_charge / span)
-    trial.vibration = clock.gathered_vibration / span
-    trial.host_current, trial.host_power = clock.gathered_charge / span, clock.gathered_work / span
-    advance(battery, span)
-    settle_accounts(battery, span)
-    clock.gathered = clock.gathered_charge = clock.gathered_work = clock.gathered_vibration = 0.0
+    tab.duration += duration
+    tab.charge += current * duration
+    tab.vibration += _vibration(battery) * duration
 
 
 @kernel
 def _current_at_once(battery: Battery) -> tuple[float, int]:
     """The current that the operating point allows, and the limit if that is less than the demand."""
-    point, demand = battery.point, battery.demand
+    point, demand, clock = battery.point, battery.demand, battery.clock
     read_demand(demand, battery.variables)
     direction = likely_direction(battery)
     most, status = cap_size(battery, demand.bound)
@@ -172,7 +144,9 @@ def _current_at_once(battery: Battery) -> tuple[float, int]:
         size, falls_short = size_at_once(battery, direction, most)
         status = (status if size == most else PEAK_POWER) if falls_short else 0
     if was_held(battery, direction) and (size > direction * point.current or status == PEAK_POWER):
-        return point.current, battery.clock.limit
+        return point.current, clock.limit
+    if clock.ceiling_limit and direction == clock.direction and size > clock.ceiling:
+        size, status = clock.ceiling, clock.ceiling_limit
     return _within_voltage_limit(battery, direction, size, status)
 
 
@@ -181,7 +155,7 @@ def _within_voltage_limit(battery: Battery, direction: float, size: float, statu
     limit, voltage_status = voltage_limit(battery, direction)
     nearest = battery.point.cell_voltage_min if direction > 0.0 else battery.point.cell_voltage_max
     safe, unsafe, tried = 0.0, size, size
-    for _ in range(24 if size > 0.0 else 0):
+    for _ in range(_BISECTIONS if size > 0.0 else 0):
         _, _, shift = respond(battery, direction * tried)
         if direction * (nearest + shift - limit) < 0.0:
             unsafe, status = tried, voltage_status

@@ -1,6 +1,7 @@
 """Gather what the pack's outputs and the choice of step need to know about the cells."""
 
-from cellfmu.battery.kernel.memory import Battery, Tally, batch_around, dead_column, new_warmth
+from cellfmu.battery.kernel.access import batch_around, dead_column, new_warmth
+from cellfmu.battery.kernel.memory import Battery, Tally
 from cellfmu.cell.physics.kinetics import exchange_current
 from cellfmu.cell.physics.work import Cell
 from numba_lanes import WIDTH, Lanes, kernel, lanes_at, maximum, minimum, select

@@ -1,6 +1,7 @@
 """Say when a cell has left the range in which its model holds."""
 
-from cellfmu.battery.kernel.memory import Battery, dead_column, old_batch
+from cellfmu.battery.kernel.access import dead_column, old_batch
+from cellfmu.battery.kernel.memory import Battery
 from cellfmu.battery.variables import Status
 from numba_lanes import kernel, lane_max, lanes_at, minimum, select
 

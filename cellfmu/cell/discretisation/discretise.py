@@ -15,7 +15,7 @@ from cellfmu.cell.discretisation.sphere import shell_mesh, surface_modes
 from cellfmu.cell.physics import work
 from cellfmu.cell.physics.aging import MECHANISMS, REPORTS
 from cellfmu.cell.physics.constants import DFN, DRA, ELECTRODE_POINTS, MODES, MOST_MATERIALS, ROM, SPM, SPME
-from cellfmu.cell.physics.particle_shells import SHARED_ROWS
+from cellfmu.cell.physics.particle_shells import shells_work_size
 from cellfmu.cell.physics.state import CellState, Particle, Volume
 from cellfmu.errors import InputError
 from numba_lanes import WIDTH, size_of, view
@@ -23,10 +23,12 @@ from numba_lanes import WIDTH, size_of, view
 
 @dataclass(frozen=True)
 class Mesh:
+    """Fewer volumes would do for the voltage at 2C, but not for the current limits, nor for plating."""
+
     negative: int = 8
     separator: int = 1
     positive: int = 6
-    shells: int = 16  # where diffusivity depends on stoichiometry
+    shells: int = 10  # where diffusivity depends on stoichiometry
 
 
 @dataclass(frozen=True)
@@ -47,8 +49,8 @@ _RECIPES = {
 }
 
 
-def discretise(cell: Cell, mesh: Mesh, model: Any, name: str = "dfn") -> None:
-    """Fill `model`, a view of a `CellModel`, for the model called `name`."""
+def discretise(cell: Cell, mesh: Mesh, model: Any, name: str = "dfn", *, in_singles: bool = True) -> None:
+    """Fill `model`, a view of a `CellModel`, for the model `name`. The narrow kernel needs no singles."""
     recipe = _RECIPES[name]
     model.transport, model.has_linear_kinetics = recipe.transport, recipe.has_linear_kinetics
     if recipe.volumes is not None:
@@ -68,7 +70,6 @@ def discretise(cell: Cell, mesh: Mesh, model: Any, name: str = "dfn") -> None:
     _describe_electrode(model, tables, cell, "positive")
     describe_electrolyte(model.electrolyte, tables, cell)
     _describe_mechanisms(model, cell)
-    model.is_plain = recipe.transport == SPM and _is_plain(model)
     if recipe.transport not in (DFN, SPM):
         from cellfmu.cell.discretisation.reduction.describe import (
             describe_reduction,  # scipy is slow to import
@@ -77,19 +78,13 @@ def discretise(cell: Cell, mesh: Mesh, model: Any, name: str = "dfn") -> None:
         points, reduction = Mesh(ELECTRODE_POINTS, 1, ELECTRODE_POINTS), model.reduction
         _describe_layers((reduction.negative, reduction.separator, reduction.positive), cell, points)
         describe_reduction(cell, model, tables)
-
-
-def _is_plain(model: Any) -> bool:
-    firsts = (model.negative.materials[0], model.positive.materials[0])
-    has_curves = any(each.diffusion_potential >= 0 or each.half_gap >= 0 for each in firsts)
-    return not (has_curves or model.has_branches or model.changes_area or model.electrolyte.is_used_up)
+    if in_singles:
+        tables.fill_singles()
 
 
 def _describe_layers(records: tuple[Any, Any, Any], cell: Cell, mesh: Mesh) -> None:
-    layers, counts = (
-        (cell.negative, cell.separator, cell.positive),
-        (mesh.negative, mesh.separator, mesh.positive),
-    )
+    layers = (cell.negative, cell.separator, cell.positive)
+    counts = (mesh.negative, mesh.separator, mesh.positive)
     for record, layer, count, end in zip(records, layers, counts, np.cumsum(counts), strict=True):
         width = layer.thickness / count
         record.first, record.end, record.share = end - count, end, 1 / count
@@ -136,7 +131,7 @@ def _describe_electrode(model: Any, tables: tabulate.Tables, cell: Cell, name: s
             f"the {name} electrode blends {len(materials)} materials; the limit is {MOST_MATERIALS}"
         )
     record.material_count = len(materials)
-    record.charge = electrode.charge_density
+    record.charge, record.has_side_currents = electrode.charge_density, name == "negative"
     charges = [electrode.charge_density_of(each) for each in materials]
     record.empty_stoichiometry, record.full_stoichiometry = stoichiometry_window(cell, name)
 
@@ -149,7 +144,7 @@ def _describe_electrode(model: Any, tables: tabulate.Tables, cell: Cell, name: s
         _place_particles(model, part, count)
     record.ocp = record.materials[0].ocp
     if electrode.blend:
-        model.has_branches = True
+        model.has_branches = record.has_side_currents = True
         ocp, stoichiometries = equilibrium([tabulate.ocp_values(each) for each in materials], charges)
         record.ocp = tables.add(ocp)
         for index, values in enumerate(stoichiometries):
@@ -167,10 +162,8 @@ def _describe_material(record: Any, tables: tabulate.Tables, material: Material,
     record.stoichiometry_at_rest = record.half_gap = -1
     if hysteresis := material.hysteresis:
         record.half_gap = tables.add(tabulate.bounded_values(hysteresis.half_gap, 1.0))
-        record.hysteresis_decay, record.initial_hysteresis = (
-            hysteresis.decay_constant,
-            hysteresis.initial_state,
-        )
+        record.hysteresis_decay = hysteresis.decay_constant
+        record.initial_hysteresis = hysteresis.initial_state
 
     rates = tabulate.positive_values(material.diffusivity) / material.particle_radius**2
     record.diffusion_activation = material.diffusivity_activation_energy / GAS_CONSTANT
@@ -191,7 +184,7 @@ def _place_particles(model: Any, record: Any, count: int) -> None:
     model.work_size += size_of(work.Particles, count)
     if record.has_shells:
         record.response_offset = model.work_size
-        model.work_size += (SHARED_ROWS + count) * model.shells * WIDTH
+        model.work_size += shells_work_size(model.shells, count)
 
 
 def _describe_mechanisms(model: Any, cell: Cell) -> None:

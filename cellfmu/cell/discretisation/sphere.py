@@ -7,7 +7,7 @@ import numpy as np
 
 from cellfmu.cell.description.curves import Array
 
-_GRADING = 2.5  # elements shrink e-fold this many times from centre to surface
+_GRADING = 3.4  # elements shrink e-fold this many times from centre to surface
 
 
 @cache

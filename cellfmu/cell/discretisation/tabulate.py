@@ -8,7 +8,8 @@ from cellfmu.cell.description.curves import Array, Curve
 from cellfmu.cell.description.parameters import Material
 from cellfmu.cell.physics.constants import EDGE, EDGE_SLOPE, MOST_TABLES
 from cellfmu.errors import InputError
-from numba_lanes import TABLE_INTERVALS, Table, size_of
+from numba_lanes import TABLE_INTERVALS, Table, fill_singles, size_of
+from numba_lanes.layout import fields_of
 
 _STOICHIOMETRY = np.linspace(0, 1, TABLE_INTERVALS + 1)
 _TRUSTED_SWING = 2.0  # V beyond the potentials of the stoichiometry window
@@ -18,15 +19,23 @@ class Tables:
     """Hands out the tables of a `CellModel`."""
 
     def __init__(self, model: Any) -> None:
-        self._model, self._used = model, 0
+        self._model, self._used, self._curves = model, 0, list[Any]()
 
-    def add(self, values: Array, span: float = 1.0) -> int:
+    def _next(self) -> Any:
         if self._used == MOST_TABLES:
             raise InputError(f"the cell needs more than {MOST_TABLES} curves; blend fewer materials")
-        table = self._model.tables[self._used]
-        table.intervals_per_unit, table.values = TABLE_INTERVALS / span, values
         self._used += 1
+        return self._model.tables[self._used - 1]
+
+    def add(self, values: Array, span: float = 1.0) -> int:
+        self._curves.append(table := self._next())
+        table.intervals_per_unit, table.values = TABLE_INTERVALS / span, values
         return self._used - 1
+
+    def fill_singles(self) -> None:
+        """Once no curve changes any more."""
+        for table in self._curves:
+            fill_singles(table)
 
     def add_map(self, rows: Array, span: float) -> int:
         index = self.add(np.append(rows, 0.0))
@@ -37,7 +46,12 @@ class Tables:
         """Numbers that are no curve, laid through as many tables as they need."""
         first, size = self._used, size_of(Table)
         for row in np.pad(values, (0, -len(values) % size)).reshape(-1, size):
-            self._model.tables[self.add(row[1:])].intervals_per_unit = row[0]
+            fields_in_turn = np.split(
+                row, np.cumsum([field.count for field in fields_of(Table).values()])[:-1]
+            )
+            table = self._next()
+            for name, part in zip(fields_of(Table), fields_in_turn, strict=True):
+                setattr(table, name, part.squeeze())
         return first
 
     def add_inverse(self, factor: Curve | None, span: float = 1.0) -> int:

@@ -2,21 +2,21 @@
 
 from typing import NamedTuple
 
-from numba_lanes import Lanes, kernel
+from numba_lanes import Single, kernel
 
 
 class Flux(NamedTuple):
-    current: Lanes  # i_e
-    anions: Lanes  # F N₋/(1 − t₊), so that diffusion carries `current + anions`
+    current: Single  # i_e
+    anions: Single  # F N₋/(1 − t₊), so that diffusion carries `current + anions`
 
 
 class Block(NamedTuple):
     """The weights of a face's fluxes in the charge equation and in the salt equation of a face."""
 
-    charge_current: Lanes
-    charge_anions: Lanes
-    salt_current: Lanes
-    salt_anions: Lanes
+    charge_current: Single
+    charge_anions: Single
+    salt_current: Single
+    salt_anions: Single
 
 
 @kernel
@@ -39,17 +39,17 @@ def less_product(c: Block, a: Block, b: Block) -> Block:
 
 
 @kernel
-def inverse_determinant(a: Block) -> Lanes:
+def inverse_determinant(a: Block) -> Single:
     return 1.0 / (a[0] * a[3] - a[1] * a[2])
 
 
 @kernel
-def solved(a: Block, scale: Lanes, b: Flux) -> Flux:
+def solved(a: Block, scale: Single, b: Flux) -> Flux:
     """a⁻¹ b by Cramer's rule; `scale` is `inverse_determinant(a)`."""
     return Flux((a[3] * b[0] - a[1] * b[1]) * scale, (a[0] * b[1] - a[2] * b[0]) * scale)
 
 
 @kernel
-def solved_block(a: Block, scale: Lanes, b: Block) -> Block:
+def solved_block(a: Block, scale: Single, b: Block) -> Block:
     left, right = solved(a, scale, Flux(b[0], b[2])), solved(a, scale, Flux(b[1], b[3]))
     return Block(left[0], right[0], left[1], right[1])

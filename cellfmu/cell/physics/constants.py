@@ -25,7 +25,7 @@ COLDEST_NODE, NODE_SPACING = 238.15, 15.0  # K, of the DRA's schedule
 COLDEST_ROW, ROW_SPACING = 228.15, 10.0  # K, of the electrolyte's maps
 
 # Within one table interval of empty or full, a surface's potential runs away linearly. This stands in for
-# the logarithmic divergence as i₀ → 0, which double precision cannot follow.
+# the logarithmic divergence as i₀ → 0, which rounding does not let the solver follow.
 EDGE = 1 / TABLE_INTERVALS
 EDGE_SLOPE = 5.0 / EDGE  # V per unit stoichiometry
 
@@ -87,6 +87,7 @@ class Electrode(Record):
     full_stoichiometry: float
     ocp: int  # at rest, of the mean stoichiometry of all its materials
     area: float  # of all its materials
+    has_side_currents: bool  # beside the first material's intercalation
     material_count: int
     materials: Annotated[Row[Material], MOST_MATERIALS]
 
@@ -167,7 +168,6 @@ class Reduction(Record):
 
 class CellModel(Record):
     transport: int
-    is_plain: bool  # see `reduced/plain_particles.py`
     has_linear_kinetics: bool
     mode_count: int
     plate_area: float

@@ -37,7 +37,7 @@ class State(Record):
 
 def describe(cell: parameters.Cell, model: Any, constants: Any) -> int:
     assert cell.double_layer is not None
-    model.has_branches = True
+    model.has_branches = model.positive.has_side_currents = True
     constants.negative_capacitance = cell.double_layer.negative_capacitance * model.negative.area
     constants.positive_capacitance = cell.double_layer.positive_capacitance * model.positive.area
     return size_of(State, model.volumes)
@@ -52,7 +52,7 @@ def start(cell: Cell, double_layer: Constants, new: State) -> None:
         ocp = 0.0
         for table, weight in (
             (material.ocp, as_lanes(1.0)),
-            (material.entropic_coefficient, cell.temperature - model.reference_temperature),
+            (material.entropic_coefficient, as_lanes(cell.temperature) - model.reference_temperature),
             (material.half_gap, as_lanes(material.initial_hysteresis)),
         ):
             if table >= 0:
@@ -62,11 +62,11 @@ def start(cell: Cell, double_layer: Constants, new: State) -> None:
 
 
 @kernel
-def _line(cell: Cell, capacitance: float, old: Capacitor) -> tuple[Lanes, float]:
-    """The current at the step's end as offset + conductance × ψ, such that its `step_mean` is C Δψ/Δt."""
+def _line(cell: Cell, capacitance: float, old: Capacitor, anchor: Lanes) -> tuple[Lanes, float]:
+    """The current at the step's end as offset + conductance × (ψ − anchor). Its `step_mean` is C Δψ/Δt."""
     per_end = 1.0 / (1.0 - cell.memory)
     conductance = capacitance / cell.duration * per_end
-    return -conductance * old.potential - cell.memory * per_end * old.current, conductance
+    return conductance * (anchor - old.potential) - cell.memory * per_end * old.current, conductance
 
 
 @kernel
@@ -76,7 +76,7 @@ def react(cell: Cell, double_layer: Constants, old: State, new: State) -> None:
         (cell.model.positive.layer, double_layer.positive_capacitance),
     ):
         for k in range(layer.first, layer.end):
-            offset, conductance = _line(cell, capacitance, old.capacitors[k])
+            offset, conductance = _line(cell, capacitance, old.capacitors[k], as_lanes(cell.sites[k].anchor))
             cell.sites[k].branch_current += offset
             cell.sites[k].branch_conductance += conductance
 
@@ -89,11 +89,11 @@ def advance(cell: Cell, double_layer: Constants, old: State, new: State, reports
     ):
         for k in range(layer.first, layer.end):
             site = cell.sites[k]
-            offset, conductance = _line(cell, capacitance, old.capacitors[k])
-            current = offset + conductance * site.potential
+            offset, conductance = _line(cell, capacitance, old.capacitors[k], as_lanes(site.anchor))
+            current, potential = offset + conductance * as_lanes(site.rise), as_lanes(site.anchor) + site.rise
             site.side_current += current
             # With no memory the current is constant over the step, and stores C Δ(ψ²)/2.
-            back = (0.5 if cell.memory == 0.0 else 0.0) * (site.potential - old.capacitors[k].potential)
-            cell.side_power += current * (site.potential - back)
-            new.capacitors[k].potential = site.potential
+            back = (0.5 if cell.memory == 0.0 else 0.0) * (potential - old.capacitors[k].potential)
+            cell.side_power += current * (potential - back)
+            new.capacitors[k].potential = potential
             new.capacitors[k].current = step_mean(cell, current, old.capacitors[k].current)

@@ -9,11 +9,14 @@ from cellfmu.cell.description.parameters import FARADAY
 from cellfmu.cell.physics.constants import Layer
 from cellfmu.cell.physics.salt_maps import anion_transference, diffusion_potential
 from cellfmu.cell.physics.work import Balance, Cell, arrhenius, medium_of, step_mean
-from numba_lanes import Lanes, as_lanes, clamp, kernel, look_up, maximum
+from numba_lanes import Single, as_lanes, clamp, kernel, look_up, maximum, single
+
+_LEAST_GUESS, _LARGEST_GUESS = 0.5, 1.5  # of a concentration; the last step's trend is trusted so far
+_LEAST_KEPT = 0.2  # of it, in one iteration
 
 
 @kernel
-def _slowness(cell: Cell, activation: float, factor_table: int) -> Lanes:
+def _slowness(cell: Cell, activation: float, factor_table: int) -> Single:
     slowness = arrhenius(cell, -activation)
     if factor_table >= 0:
         factor, _ = look_up(cell.model.tables[factor_table], cell.temperature)
@@ -22,7 +25,7 @@ def _slowness(cell: Cell, activation: float, factor_table: int) -> Lanes:
 
 
 @kernel
-def conduction_slowness(cell: Cell) -> Lanes:
+def conduction_slowness(cell: Cell) -> Single:
     electrolyte = cell.model.electrolyte
     return cell.resistance_factor * _slowness(
         cell, electrolyte.conduction_activation, electrolyte.resistivity_factor
@@ -30,7 +33,7 @@ def conduction_slowness(cell: Cell) -> Lanes:
 
 
 @kernel
-def diffusion_slowness(cell: Cell) -> Lanes:
+def diffusion_slowness(cell: Cell) -> Single:
     electrolyte = cell.model.electrolyte
     return _slowness(cell, electrolyte.diffusion_activation, electrolyte.inverse_diffusivity_factor)
 
@@ -45,29 +48,30 @@ def prepare_electrolyte(cell: Cell) -> None:
         (model.separator, cell.separator),
         (model.positive.layer, cell.positive),
     ):
-        salt_gain = cell.duration * per_charge / (layer.pore_volume * condition.pore_volume)
         path, medium = layer.ionic_path * condition.ionic_path, medium_of(cell, layer.first)
-        medium.salt_gain = salt_gain * (1.0 - cell.memory)
+        pores = layer.pore_volume * condition.pore_volume
+        medium.mean_salt_gain = as_lanes(per_charge) * cell.duration / pores
+        medium.salt_gain = single(medium.mean_salt_gain) * (1.0 - cell.memory)
         medium.ionic_path, medium.diffusion_resistance = path * conduction, path * diffusion
-        for k in range(layer.first, layer.end):
-            old = cell.old.volumes[k]
-            cell.sites[k].free_concentration = old.concentration - salt_gain * cell.memory * old.anion_outflow
 
 
 @kernel
-def guess_concentrations(cell: Cell, layer: Layer, extra_current: Lanes) -> None:
+def guess_concentrations(cell: Cell, layer: Layer, extra_current: Single) -> None:
     """As the last step's trend gives them, with `extra_current` more reacting in the layer."""
-    extra, salt_gain = extra_current * layer.share, medium_of(cell, layer.first).salt_gain
+    extra, medium = extra_current * layer.share, medium_of(cell, layer.first)
     lowest = cell.model.electrolyte.lowest_concentration
+    memory_gain = single(medium.mean_salt_gain) * cell.memory
     for k in range(layer.first, layer.end):
         old, site = cell.old.volumes[k], cell.sites[k]
-        expected = site.free_concentration - salt_gain * (old.anion_outflow - extra)
-        start = maximum(old.concentration, 2.0 * lowest)
-        site.concentration_guess = clamp(expected, 0.5 * start, 1.5 * start)
+        concentration, outflow = single(old.concentration), single(old.anion_outflow)
+        site.free_concentration = concentration - memory_gain * outflow
+        expected = site.free_concentration - medium.salt_gain * (outflow - extra)
+        start = maximum(concentration, 2.0 * lowest)
+        site.concentration_guess = clamp(expected, _LEAST_GUESS * start, _LARGEST_GUESS * start)
 
 
 @kernel
-def set_balance(cell: Cell, k: int, potential: Lanes, slope: Lanes, impedance: Lanes) -> None:
+def set_balance(cell: Cell, k: int, potential: Single, slope: Single, impedance: Single) -> None:
     """`potential` holds with no outflow at the guessed concentration, and has `slope` in that."""
     site, salt_gain = cell.sites[k], medium_of(cell, k).salt_gain
     behind = site.free_concentration - site.concentration_guess
@@ -85,7 +89,7 @@ def set_balance(cell: Cell, k: int, potential: Lanes, slope: Lanes, impedance: L
 @kernel
 def linearise_separator(cell: Cell) -> None:
     """Its potential is left out: it cancels between the two electrodes."""
-    layer, zero = cell.model.separator, as_lanes(0.0)
+    layer, zero = cell.model.separator, single(0.0)
     for k in range(layer.first, layer.end):
         site = cell.sites[k]
         site.inverse_concentration = 1.0 / site.concentration_guess
@@ -93,26 +97,25 @@ def linearise_separator(cell: Cell) -> None:
 
 
 @kernel
-def _next_concentration(cell: Cell, k: int) -> Lanes:
-    return maximum(cell.new.volumes[k].concentration, cell.model.electrolyte.lowest_concentration)
+def _next_concentration(cell: Cell, k: int) -> Single:
+    return maximum(cell.sites[k].concentration, cell.model.electrolyte.lowest_concentration)
 
 
 @kernel
-def take_fluxes(cell: Cell) -> Lanes:
-    """Give each volume the solved fluxes. Returns the sum of the errors of linearising in c, in volts."""
-    density = cell.current_density
+def take_fluxes(cell: Cell) -> Single:
+    """Give each volume the solved fluxes. Returns the error of linearising in c, in volts."""
+    density = single(cell.current_density)
     current, anions, error = 0.0, 0.0, 0.0
     for k in range(cell.model.volumes):
-        site, right, new = cell.sites[k], cell.sites[k + 1], cell.new.volumes[k]
+        site, right = cell.sites[k], cell.sites[k + 1]
         right_current = right.free_flux.current + density * right.unit_flux.current
         right_anions = right.free_flux.anions + density * right.unit_flux.anions
-        site.current, outflow = right_current - current, right_anions - anions
-        new.anion_outflow = step_mean(cell, outflow, cell.old.volumes[k].anion_outflow)
-        new.concentration = site.free_concentration - medium_of(cell, k).salt_gain * outflow
+        site.current, site.anion_outflow = right_current - current, right_anions - anions
+        site.concentration = site.free_concentration - medium_of(cell, k).salt_gain * site.anion_outflow
         change = (_next_concentration(cell, k) - site.concentration_guess) * site.inverse_concentration
         error += change * change
         current, anions = right_current, right_anions
-    return 2.0 * cell.thermal_voltage * error
+    return cell.thermal_voltage * error * (4.0 / cell.model.volumes)  # 2RT/F, in each of two electrodes
 
 
 @kernel
@@ -120,4 +123,17 @@ def improve_concentrations(cell: Cell) -> None:
     """Newton's method on ln c overshoots downwards, so that move is shortened."""
     for k in range(cell.model.volumes):
         site = cell.sites[k]
-        site.concentration_guess = maximum(_next_concentration(cell, k), 0.2 * site.concentration_guess)
+        least = _LEAST_KEPT * site.concentration_guess
+        site.concentration_guess = maximum(_next_concentration(cell, k), least)
+
+
+@kernel
+def advance_electrolyte(cell: Cell) -> None:
+    """The last volume takes what the others leave, so that not even rounding makes salt."""
+    last, left = cell.model.volumes - 1, as_lanes(0.0)
+    for k in range(last + 1):
+        old, new = cell.old.volumes[k], cell.new.volumes[k]
+        outflow = as_lanes(cell.sites[k].anion_outflow) if k < last else left
+        left -= outflow
+        new.anion_outflow = mean_outflow = step_mean(cell, outflow, old.anion_outflow)
+        new.concentration = old.concentration - medium_of(cell, k).mean_salt_gain * mean_outflow

@@ -7,11 +7,11 @@ release less the power that leaves by the terminals:
 """
 
 from cellfmu.cell.physics.work import Cell, Reaction, particles_of
-from numba_lanes import Lanes, as_lanes, kernel
+from numba_lanes import Lanes, Single, kernel, single
 
 
 @kernel
-def _stored_power(reaction: Reaction) -> Lanes:
+def _stored_power(reaction: Reaction) -> Single:
     """i_int (U − T dU/dT)"""
     shift = reaction.surface_gain * (reaction.current - reaction.guess)
     return reaction.current * (reaction.enthalpy_potential + reaction.ocp_slope * shift)
@@ -24,7 +24,7 @@ def heat_beside(cell: Cell, stored: Lanes) -> Lanes:
 
 @kernel
 def heat_generation(cell: Cell) -> Lanes:
-    stored = as_lanes(0.0)
+    stored = single(0.0)
     for electrode in (cell.model.negative, cell.model.positive):
         for m in range(electrode.material_count):
             for index in range(electrode.layer.end - electrode.layer.first):

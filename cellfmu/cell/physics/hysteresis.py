@@ -6,10 +6,11 @@ so a lagging h would drive lithium to and fro between the particles of a resting
 
 from cellfmu.cell.physics.constants import Material
 from cellfmu.cell.physics.state import Particle
-from cellfmu.cell.physics.work import Reaction
-from numba_lanes import WIDTH, Lanes, Row, exp, kernel, lanes_at, select
+from cellfmu.cell.physics.work import Reaction, relaxation
+from numba_lanes import WIDTH, Lanes, Row, Single, kernel, lanes_at, select
 
 _LASTING = 100.0  # an error in h does not fade, and at rest the errors of many steps add up
+_NEXT_TO_NOTHING = 1e-9  # of a current; it keeps the sign
 
 
 @kernel
@@ -18,23 +19,23 @@ def hysteresis_of(material: Material, particle: Particle) -> Row[Lanes]:
 
 
 @kernel
-def hysteresis_after(reaction: Reaction, current: Lanes) -> tuple[Lanes, Lanes]:
-    """h at the end of the step, and its slope in the current."""
-    branch = select(current > 0.0, 1.0, -1.0)
-    left = (reaction.hysteresis - branch) * exp(-reaction.hysteresis_gain * abs(current))
-    return branch + left, reaction.hysteresis_gain * abs(left)
+def hysteresis_change(reaction: Reaction, current: Single) -> tuple[Single, Single]:
+    """That of h in the step, and its slope in the current."""
+    gap = select(current > 0.0, 1.0, -1.0) - reaction.hysteresis
+    change = gap * relaxation(reaction.hysteresis_gain * abs(current))
+    return change, reaction.hysteresis_gain * abs(gap - change)
 
 
 @kernel
-def hysteresis_error(reaction: Reaction) -> Lanes:
+def hysteresis_error(reaction: Reaction) -> Single:
     """In volts, between the guess and the solution."""
-    guessed, slope = hysteresis_after(reaction, reaction.guess)
-    found, _ = hysteresis_after(reaction, reaction.current)
-    missed = found - guessed - slope * (reaction.current - reaction.guess)
+    found, _ = hysteresis_change(reaction, reaction.current)
+    expected = reaction.hysteresis_change + reaction.hysteresis_slope * (reaction.current - reaction.guess)
+    missed = found - expected
     return _LASTING * abs(reaction.half_gap * missed)
 
 
 @kernel
-def stop_at_reversal(reaction: Reaction, last_guess: Lanes) -> None:
+def stop_at_reversal(reaction: Reaction, last_guess: Single) -> None:
     """h is steepest at no current. Newton's method converges from there, but may leap across it for ever."""
-    reaction.guess *= select(reaction.guess * last_guess < 0.0, 1e-9, 1.0)
+    reaction.guess *= select(reaction.guess * last_guess < 0.0, _NEXT_TO_NOTHING, 1.0)

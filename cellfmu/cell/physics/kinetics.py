@@ -5,33 +5,37 @@ each run over all particles: a processor overlaps short loop bodies, and stalls 
 """
 
 from cellfmu.cell.physics.constants import EDGE, EDGE_SLOPE, Electrode, Layer, Material
-from cellfmu.cell.physics.hysteresis import hysteresis_after
+from cellfmu.cell.physics.hysteresis import hysteresis_change
 from cellfmu.cell.physics.work import Cell, Interim, Reaction, Site, arrhenius, particles_of
 from numba_lanes import (
     Lanes,
+    Single,
     all_lanes,
     as_lanes,
     clamp,
     copy_sign,
-    interpolate,
-    inverse_root,
+    is_single,
     kernel,
-    locate,
     log,
     look_up,
     maximum,
     minimum,
     select,
+    single,
     sqrt,
 )
 
 _KINETIC_CURVATURE = 0.025  # V; about RT/F
+_OCP_SCALE = 0.02  # of stoichiometry, over which an open-circuit curve is taken to change its slope e-fold
+_LEAST_BEND = 20.0  # V; half its curvature even where it is flat
 _NEAR_EDGE = 8  # edges; from further in, a move across the edge shows as crowding
+_SINGLE_ROUNDING = 3e-7  # of a stoichiometry; a surface that rests on the edge crosses it to and fro by this
+_AT_FULL_EDGE = 1 - EDGE - 0.5 * _SINGLE_ROUNDING  # such a surface must get the steep slope, or it leaps
 _NEVER_BENDS = 1e7  # A
 
 
 @kernel
-def inverse_exchange(cell: Cell, material: Material) -> Lanes:
+def inverse_exchange(cell: Cell, material: Material) -> Single:
     return (
         cell.resistance_factor
         * arrhenius(cell, -material.reaction_activation)
@@ -40,7 +44,7 @@ def inverse_exchange(cell: Cell, material: Material) -> Lanes:
 
 
 @kernel
-def _guessed_surface(reaction: Reaction) -> Lanes:
+def _guessed_surface(reaction: Reaction) -> Single:
     return reaction.free_surface + reaction.surface_gain * reaction.guess
 
 
@@ -48,22 +52,24 @@ def _guessed_surface(reaction: Reaction) -> Lanes:
 def read_curves(cell: Cell, material: Material, reaction: Reaction, interim: Interim) -> None:
     """First stage: the functions of θ. ψ is left at U."""
     tables, reference = cell.model.tables, cell.model.reference_temperature
-    place = locate(tables[material.ocp], _guessed_surface(reaction))
-    ocp, reaction.ocp_slope = interpolate(tables[material.ocp], place)
+    surface = _guessed_surface(reaction)
+    ocp, reaction.ocp_slope = look_up(tables[material.ocp], surface)
+    if is_single(surface) and not all_lanes(surface < _AT_FULL_EDGE):
+        reaction.ocp_slope = select(surface < _AT_FULL_EDGE, reaction.ocp_slope, -EDGE_SLOPE)
     enthalpy_potential = ocp
     if material.entropic_coefficient >= 0:
-        entropic, _ = interpolate(tables[material.entropic_coefficient], place)
+        entropic, _ = look_up(tables[material.entropic_coefficient], surface)
         enthalpy_potential = ocp - reference * entropic
         ocp += (cell.temperature - reference) * entropic
     reaction.potential = ocp
     if not cell.model.has_mixing:
         reaction.enthalpy_potential = enthalpy_potential
     if material.inverse_rate_factor >= 0:
-        interim.slowness, interim.slowness_slope = interpolate(tables[material.inverse_rate_factor], place)
+        interim.slowness, interim.slowness_slope = look_up(tables[material.inverse_rate_factor], surface)
 
 
 @kernel
-def _current_scale(cell: Cell, material: Material, interim: Interim, site: Site) -> tuple[Lanes, Lanes]:
+def _current_scale(cell: Cell, material: Material, interim: Interim, site: Site) -> tuple[Single, Single]:
     """s in i/2i₀ = i s/sqrt(c θ (1 − θ)), and its slope in θ."""
     scale = particles_of(cell, material).inverse_exchange
     if cell.model.changes_area:
@@ -71,7 +77,7 @@ def _current_scale(cell: Cell, material: Material, interim: Interim, site: Site)
     if material.ignores_salt:
         scale *= sqrt(site.concentration_guess * (1.0 / cell.model.electrolyte.initial_concentration))
     if material.inverse_rate_factor < 0:
-        return scale, as_lanes(0.0)
+        return scale, single(0.0)
     return scale * interim.slowness, scale * interim.slowness_slope
 
 
@@ -92,13 +98,14 @@ def find_slopes(cell: Cell, material: Material, reaction: Reaction, interim: Int
     scale, scale_slope = _current_scale(cell, material, interim, site)
     scaled, is_linear = reaction.guess * scale, cell.model.has_linear_kinetics
     knee_squared = exchange_squared if is_linear else scaled * scaled + exchange_squared
-    per_knee = inverse_root(knee_squared)
+    knee = sqrt(knee_squared)
+    per_knee = 1.0 / knee
     half_slope = cell.thermal_voltage * per_knee
     if is_linear:
         reaction.potential += 2.0 * half_slope * scaled
         reaction.inverse_knee = 0.0
     else:  # exp(2 asinh z) = (z + sqrt(z² + 1))², with z = |i|/2i₀
-        root = abs(scaled) + knee_squared * per_knee
+        root = abs(scaled) + knee
         interim.excitation = root * root * inverse
         reaction.inverse_knee = per_knee * scale
 
@@ -124,8 +131,9 @@ def add_overpotential(cell: Cell, reaction: Reaction, interim: Interim) -> None:
 def add_hysteresis(cell: Cell, material: Material, reaction: Reaction) -> None:
     """A fourth stage, for a material that has it."""
     half_gap, gap_slope = look_up(cell.model.tables[material.half_gap], _guessed_surface(reaction))
-    state, state_slope = hysteresis_after(reaction, reaction.guess)
-    reaction.half_gap = half_gap
+    change, state_slope = hysteresis_change(reaction, reaction.guess)
+    reaction.half_gap, reaction.hysteresis_change, reaction.hysteresis_slope = half_gap, change, state_slope
+    state = reaction.hysteresis + change
     reaction.potential += state * half_gap
     reaction.resistance += maximum(half_gap, 0.0) * state_slope + reaction.surface_gain * (
         minimum(reaction.ocp_slope + state * gap_slope, 0.0) - minimum(reaction.ocp_slope, 0.0)
@@ -133,27 +141,27 @@ def add_hysteresis(cell: Cell, material: Material, reaction: Reaction) -> None:
 
 
 @kernel
-def reaction_error(reaction: Reaction) -> Lanes:
+def reaction_error(reaction: Reaction) -> Single:
     """An estimate, in volts, of what the linearisation missed between the guess and the solution."""
     change = reaction.current - reaction.guess
     kinetic = change * reaction.inverse_knee
     shift = change * reaction.surface_gain
     crowding = shift * reaction.inverse_room
-    # An open-circuit curve is taken to change its slope e-fold in 0.02, and to bend by at least 20 V.
-    bending = shift * shift * (25.0 * abs(reaction.ocp_slope) + 20.0)
+    bending = shift * shift * (abs(reaction.ocp_slope) * (0.5 / _OCP_SCALE) + _LEAST_BEND)
     error = _KINETIC_CURVATURE * (kinetic * kinetic + crowding * crowding) + bending
     if all_lanes(reaction.inverse_room < 1 / (_NEAR_EDGE * EDGE)):
         return error
     surface = _guessed_surface(reaction)
     clearance = 0.5 - EDGE - abs(surface + shift - 0.5)
     has_crossed = clearance * (0.5 - EDGE - abs(surface - 0.5)) < 0.0
-    return error + select(has_crossed, EDGE_SLOPE * abs(clearance), 0.0)
+    beyond = maximum(abs(clearance) - (_SINGLE_ROUNDING if is_single(clearance) else 0.0), 0.0)
+    return error + select(has_crossed, EDGE_SLOPE * beyond, 0.0)
 
 
 @kernel
-def linear_kinetics_error(cell: Cell, electrode: Electrode) -> Lanes:
+def linear_kinetics_error(cell: Cell, electrode: Electrode) -> Single:
     """A linear overpotential has no bound, so neither has what a change of i₀ adds to `reaction_error`."""
-    error = as_lanes(0.0)
+    error = single(0.0)
     for m in range(electrode.material_count):
         for index in range(electrode.layer.end - electrode.layer.first):
             reaction = particles_of(cell, electrode.materials[m]).reactions[index]

@@ -11,7 +11,7 @@ from cellfmu.cell.physics.constants import Electrode
 from cellfmu.cell.physics.heat import heat_beside
 from cellfmu.cell.physics.window import Inventory
 from cellfmu.cell.physics.work import Cell, particles_of
-from numba_lanes import Lanes, Record, as_lanes, kernel, look_up
+from numba_lanes import Lanes, Record, Single, as_lanes, kernel, look_up, single
 
 REPORTS = ()
 
@@ -30,14 +30,14 @@ def describe(cell: parameters.Cell, model: Any, constants: Any) -> int:
 
 
 @kernel
-def _enthalpy_potential(cell: Cell, electrode: Electrode, mean: Lanes) -> Lanes:
+def _enthalpy_potential(cell: Cell, electrode: Electrode, mean: Single) -> Single:
     """U − T dU/dT at rest. A blend's dU/dT weighs each material by its share of a slow current."""
     tables, count = cell.model.tables, electrode.layer.end - electrode.layer.first
     potential, _ = look_up(tables[electrode.ocp], mean)
     for m in range(electrode.material_count):
         material = electrode.materials[m]
         if material.entropic_coefficient >= 0:
-            stoichiometry, share = mean, as_lanes(1.0)
+            stoichiometry, share = mean, single(1.0)
             if material.stoichiometry_at_rest >= 0:
                 stoichiometry, share = look_up(tables[material.stoichiometry_at_rest], mean)
                 share *= material.charge * count / electrode.charge
@@ -48,13 +48,14 @@ def _enthalpy_potential(cell: Cell, electrode: Electrode, mean: Lanes) -> Lanes:
 
 @kernel
 def _stored_power(cell: Cell, electrode: Electrode, lithium: Lanes, capacity: Lanes) -> Lanes:
-    current = as_lanes(0.0)
+    current = single(0.0)
     for m in range(electrode.material_count):
         for index in range(electrode.layer.end - electrode.layer.first):
             current += particles_of(cell, electrode.materials[m]).reactions[index].current
     # With no memory this value stands for the whole step, so it is taken at the middle; see `step_mean`.
     back = 0.5 * cell.duration if cell.memory == 0.0 else 0.0
-    return current * _enthalpy_potential(cell, electrode, (lithium + back * current) * (1.0 / capacity))
+    mean = (single(lithium) + back * current) / single(capacity)
+    return as_lanes(current) * _enthalpy_potential(cell, electrode, mean)
 
 
 @kernel

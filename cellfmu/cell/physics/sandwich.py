@@ -23,7 +23,7 @@ from cellfmu.cell.physics.blocks import (
 )
 from cellfmu.cell.physics.salt_maps import migration, resistivity
 from cellfmu.cell.physics.work import Cell, medium_of
-from numba_lanes import Lanes, as_lanes, clamp, kernel, minimum
+from numba_lanes import Single, clamp, kernel, minimum, single
 
 _DEPLETED = 0.05  # of the initial concentration
 
@@ -95,7 +95,7 @@ def _face_equations(cell: Cell, face: int) -> tuple[Block, Block, Block, Flux]:
 def solve_fluxes(cell: Cell) -> None:
     """Thomas' algorithm on blocks."""
     model = cell.model
-    zero = as_lanes(0.0)
+    zero = single(0.0)
     nothing = Flux(zero, zero)
     coupling, free, unit = Block(zero, zero, zero, zero), nothing, nothing
     for face in range(1, model.volumes):
@@ -125,7 +125,7 @@ def solve_fluxes(cell: Cell) -> None:
 
 
 @kernel
-def terminal_line(cell: Cell) -> tuple[Lanes, Lanes]:
+def terminal_line(cell: Cell) -> tuple[Single, Single]:
     """The voltage with no current, and the resistance in Ω m².
 
     The charge equations of the separator's faces, which the solve did not use, add up to the step in solid

@@ -21,9 +21,10 @@ from cellfmu.cell.physics.kinetics import (
 from cellfmu.cell.physics.salt_maps import nernst_factor, nernst_remainder
 from cellfmu.cell.physics.state import particle_of
 from cellfmu.cell.physics.work import Cell, Condition, Reaction, Site, particles_of
-from numba_lanes import Lanes, kernel, log, maximum, minimum, select
+from numba_lanes import Single, kernel, log, maximum, minimum, select, single
 
 _NEAR_PLATING = 0.02  # V; a volume's potential is its mean, and part of it may lie lower
+_PLATING_BEND = 20.0  # 1/V; about F/2RT
 _LARGEST_PLATING_MOVE = 0.08  # V in one iteration, since the current is exponential below 0 V
 
 
@@ -32,11 +33,11 @@ def clear_sites(cell: Cell) -> None:
     """Before the mechanisms impose themselves."""
     for k in range(cell.model.volumes):
         site = cell.sites[k]
-        site.film_resistance = site.side_current = site.current = 0.0
+        site.film_resistance = site.lagged_current = site.current = 0.0
 
 
 @kernel
-def prepare_surfaces(cell: Cell, electrode: Electrode, condition: Condition, extra_current: Lanes) -> None:
+def prepare_surfaces(cell: Cell, electrode: Electrode, condition: Condition, extra_current: Single) -> None:
     """Guess that each particle carries its last current, and its share by area of `extra_current`."""
     layer = electrode.layer
     count = layer.end - layer.first
@@ -46,12 +47,12 @@ def prepare_surfaces(cell: Cell, electrode: Electrode, condition: Condition, ext
         particles, share = particles_of(cell, material), material.area / electrode.area
         particles.inverse_exchange = inverse_exchange(cell, material)
         for index in range(count):
-            guess = particle_of(cell.old, material, index).current + share * extra
+            guess = single(particle_of(cell.old, material, index).current) + share * extra
             particles.reactions[index].guess = guess
             cell.sites[layer.first + index].current += guess
     for index in range(count if cell.model.changes_area else 0):
         site = cell.sites[layer.first + index]
-        site.surface = site.active * condition.area
+        site.surface = single(site.active) * condition.area
         site.inverse_surface = 1.0 / site.surface
         site.film_resistance *= site.inverse_surface
 
@@ -63,11 +64,13 @@ def linearise_reactions(cell: Cell, electrode: Electrode) -> None:
         material = electrode.materials[m]
         reactions = particles_of(cell, material).reactions
         for index in range(count):
-            read_curves(cell, material, reactions[index], cell.interim[index])
+            read_curves(cell, material, reactions[index], cell.stencils[index].interim)
         for index in range(count):
-            find_slopes(cell, material, reactions[index], cell.interim[index], cell.sites[first + index])
+            find_slopes(
+                cell, material, reactions[index], cell.stencils[index].interim, cell.sites[first + index]
+            )
         for index in range(count):
-            add_overpotential(cell, reactions[index], cell.interim[index])
+            add_overpotential(cell, reactions[index], cell.stencils[index].interim)
         for index in range(count if material.half_gap >= 0 else 0):
             add_hysteresis(cell, material, reactions[index])
         for index in range(count if cell.model.has_branches else 0):
@@ -80,6 +83,7 @@ def linearise_reactions(cell: Cell, electrode: Electrode) -> None:
 @kernel
 def _clear_branches(cell: Cell, site: Site, first: Reaction) -> None:
     site.branch_current = site.branch_conductance = site.branch_salt_slope = 0.0
+    site.anchor = first.potential
     if cell.iteration == 0:
         site.potential_guess = maximum(first.potential, -_LARGEST_PLATING_MOVE)
 
@@ -87,15 +91,15 @@ def _clear_branches(cell: Cell, site: Site, first: Reaction) -> None:
 @kernel
 def _add_branch(site: Site, reaction: Reaction) -> None:
     conductance = 1.0 / reaction.resistance
-    site.branch_current += reaction.guess - conductance * reaction.potential
+    site.branch_current += reaction.guess + conductance * (site.anchor - reaction.potential)
     site.branch_conductance += conductance
     site.branch_salt_slope -= conductance * reaction.concentration_slope
 
 
 @kernel
-def surface_line(cell: Cell, site: Site, first: Reaction) -> tuple[Lanes, Lanes, Lanes]:
-    """ψ with no total current at the guessed concentration, and its slopes in those two."""
-    idle = first.potential - first.resistance * (first.guess + site.side_current)
+def _rise_line(cell: Cell, site: Site, first: Reaction) -> tuple[Single, Single, Single]:
+    """As `surface_line`, but from the first material's ψ at its guess, which keeps more digits."""
+    idle = -first.resistance * (first.guess + site.lagged_current)
     if not cell.model.has_branches:
         return idle, first.resistance, first.concentration_slope
     kept = 1.0 / (1.0 + first.resistance * site.branch_conductance)
@@ -104,6 +108,13 @@ def surface_line(cell: Cell, site: Site, first: Reaction) -> tuple[Lanes, Lanes,
         kept * first.resistance,
         kept * (first.concentration_slope - first.resistance * site.branch_salt_slope),
     )
+
+
+@kernel
+def surface_line(cell: Cell, site: Site, first: Reaction) -> tuple[Single, Single, Single]:
+    """ψ with no total current at the guessed concentration, and its slopes in those two."""
+    idle, resistance, slope = _rise_line(cell, site, first)
+    return first.potential + idle, resistance, slope
 
 
 @kernel
@@ -122,28 +133,29 @@ def balance_surfaces(cell: Cell, electrode: Electrode) -> None:
 
 
 @kernel
-def take_reactions(cell: Cell, electrode: Electrode) -> Lanes:
+def take_reactions(cell: Cell, electrode: Electrode) -> Single:
     """Divide each volume's current among its reactions. Returns the sum of their errors, in volts."""
     layer, reactions = electrode.layer, particles_of(cell, electrode.materials[0]).reactions
     error = 0.0
     for index in range(layer.end - layer.first):
         site, first = cell.sites[layer.first + index], reactions[index]
-        idle, resistance, slope = surface_line(cell, site, first)
-        salt = cell.new.volumes[layer.first + index].concentration - site.concentration_guess
-        site.potential = potential = idle + resistance * site.current + slope * salt
-        first.current = site.current - site.side_current
+        idle, resistance, slope = _rise_line(cell, site, first)
+        salt = site.concentration - site.concentration_guess
+        rise = idle + resistance * site.current + slope * salt
+        site.potential = potential = first.potential + rise
+        first.current = site.current - site.lagged_current
         if cell.model.has_branches:
+            site.rise = rise
             first.current -= (
-                site.branch_current + site.branch_conductance * potential + site.branch_salt_slope * salt
+                site.branch_current + site.branch_conductance * rise + site.branch_salt_slope * salt
             )
             move = potential - site.potential_guess
-            error += select(minimum(potential, site.potential_guess) < _NEAR_PLATING, 20.0 * move * move, 0.0)
+            is_near = minimum(potential, site.potential_guess) < _NEAR_PLATING
+            error += select(is_near, _PLATING_BEND * move * move, 0.0)
             for m in range(1, electrode.material_count):
                 other = particles_of(cell, electrode.materials[m]).reactions[index]
-                other.current = (
-                    other.guess
-                    + (potential - other.potential - other.concentration_slope * salt) / other.resistance
-                )
+                drive = (site.anchor - other.potential) + rise - other.concentration_slope * salt
+                other.current = other.guess + drive / other.resistance
                 error += reaction_error(other)
         error += reaction_error(first)
     for m in range(electrode.material_count):
@@ -168,15 +180,3 @@ def improve_reactions(cell: Cell, electrode: Electrode) -> None:
         site.potential_guess = maximum(
             site.potential, minimum(site.potential_guess, 0.0) - _LARGEST_PLATING_MOVE
         )
-
-
-@kernel
-def settle_reactions(cell: Cell, electrode: Electrode) -> None:
-    """Once the mechanisms have found their final currents, leave the rest to the first material."""
-    layer = electrode.layer
-    for index in range(layer.end - layer.first):
-        site = cell.sites[layer.first + index]
-        left = site.current - site.side_current
-        for m in range(1, electrode.material_count):
-            left -= particles_of(cell, electrode.materials[m]).reactions[index].current
-        particles_of(cell, electrode.materials[0]).reactions[index].current = left

@@ -5,96 +5,124 @@ from typing import Annotated, NamedTuple
 from cellfmu.cell.physics.blocks import Block, Flux
 from cellfmu.cell.physics.constants import MODES, MOST_REPORTS, CellModel, Material
 from cellfmu.cell.physics.state import CellState
-from numba_lanes import POINTER, Lanes, Record, Row, all_lanes, as_lanes, exp, kernel, maximum, record_at
-from numba_lanes.upcoming import Upcoming
+from numba_lanes import (
+    POINTER,
+    Lanes,
+    Record,
+    Row,
+    Single,
+    all_lanes,
+    exp,
+    is_single,
+    kernel,
+    maximum,
+    record_at,
+    select,
+    single,
+)
+
+_BRIEF = 0.1  # time constants; below it the series in `relaxation` is good to 1e-11
 
 
 class Reaction(Record):
     """Intercalation at one particle."""
 
-    free_surface: Lanes  # stoichiometry at the step's end if no current flowed
-    surface_gain: Lanes  # its change per unit current
-    current: Lanes
-    guess: Lanes  # the current about which the rest is linearised
-    potential: Lanes  # ψ = U + η
-    resistance: Lanes  # ∂ψ/∂current
-    concentration_slope: Lanes  # ∂ψ/∂c
-    ocp_slope: Lanes
-    enthalpy_potential: Lanes  # U − T dU/dT; not with the heat of mixing
-    inverse_knee: Lanes  # one over the change of current that bends the kinetics
-    inverse_room: Lanes  # 1/(θ (1 − θ))
+    free_surface: Single  # stoichiometry at the step's end if no current flowed
+    surface_gain: Single  # its change per unit current
+    shift_per_current: Single  # of the mean stoichiometry
+    current: Single
+    guess: Single  # the current about which the rest is linearised
+    potential: Single  # ψ = U + η
+    resistance: Single  # ∂ψ/∂current
+    concentration_slope: Single  # ∂ψ/∂c
+    ocp_slope: Single
+    enthalpy_potential: Single  # U − T dU/dT; not with the heat of mixing
+    inverse_knee: Single  # one over the change of current that bends the kinetics
+    inverse_room: Single  # 1/(θ (1 − θ))
     # Only with hysteresis
-    hysteresis: Lanes  # at the step's start
-    hysteresis_gain: Lanes  # the exponent of its decay, per unit current
-    half_gap: Lanes
+    hysteresis: Single  # at the step's start
+    hysteresis_gain: Single  # the exponent of its decay, per unit current
+    hysteresis_change: Single  # at the guessed current
+    hysteresis_slope: Single
+    half_gap: Single
 
 
 class Interim(Record):
     """What one stage of the kinetics hands to the next."""
 
-    slowness: Lanes  # one over the rate constant's factor of θ, where it has one
-    slowness_slope: Lanes
-    excitation: Lanes  # exp(F |η|/RT)
+    slowness: Single  # one over the rate constant's factor of θ, where it has one
+    slowness_slope: Single
+    excitation: Single  # exp(F |η|/RT)
 
 
 class Balance(NamedTuple):
     """How a volume's charge and salt balances, linearised, tie the fluxes through its two faces."""
 
-    behind: Lanes  # the concentration with no net outflow, less the guess
-    potential: Lanes  # φ_s − φ_e + β ln c, with no net outflow
-    impedance: Lanes  # its rise per unit ionic outflow
-    salt_effect: Lanes  # its fall per unit anion outflow
-    diffusion_potential: Lanes  # with no net outflow
-    depletion: Lanes  # its fall per unit anion outflow
+    behind: Single  # the concentration with no net outflow, less the guess
+    potential: Single  # φ_s − φ_e + β ln c, with no net outflow
+    impedance: Single  # its rise per unit ionic outflow
+    salt_effect: Single  # its fall per unit anion outflow
+    diffusion_potential: Single  # with no net outflow
+    depletion: Single  # its fall per unit anion outflow
 
 
 class Stencil(Record):
     """What a volume, and the face on its left, need only during one solve. All batches use the same row."""
 
+    interim: Interim
     balance: Balance
-    face_resistivity: Lanes
-    drop_slope: Lanes  # of the ohmic drop over the face, in either neighbour's concentration
+    face_resistivity: Single
+    drop_slope: Single  # of the ohmic drop over the face, in either neighbour's concentration
     coupling: Block  # of this face to the next, after elimination
 
 
 class Site(Record):
     """One finite volume, and the face on its left."""
 
-    far_weight: Lanes
-    free_concentration: Lanes  # at the step's end, with no net outflow then
-    film_resistance: Lanes  # over the fresh area, until `prepare_surfaces` divides it by `surface`
-    side_current: Lanes  # by all but intercalation
-    film_charge: Lanes  # that the SEI bound in this step
-    concentration_guess: Lanes
-    inverse_concentration: Lanes
-    current: Lanes  # from solid to electrolyte, by all reactions
-    potential: Lanes  # ψ, beneath the film
+    far_weight: Single
+    free_concentration: Single  # at the step's end, with no net outflow then
+    film_resistance: Single  # over the fresh area, until `prepare_surfaces` divides it by `surface`
+    lagged_current: Single  # the side current of the last step, with which this one is solved
+    concentration_guess: Single
+    inverse_concentration: Single
     free_flux: Flux  # with no cell current
     unit_flux: Flux  # per unit cell current
+    current: Single  # from solid to electrolyte, by all reactions
+    anion_outflow: Single
+    concentration: Single
+    potential: Single  # ψ, beneath the film
+    side_current: Lanes  # by all but the first material's intercalation
+    film_charge: Single  # that the SEI bound in this step
     # Only where the model changes area
     active: Lanes  # share of the fresh material that is left
-    surface: Lanes  # reacting area over the fresh one
-    inverse_surface: Lanes
-    # Only where it has breakage, or cracks
-    broken: Lanes  # share of the fresh material that stress takes in this step
-    solvent_barrier: Lanes  # one over the SEI's rate constant, as of first order
-    solvent_slowness: Lanes  # one over its diffusivity
-    # Only where the model has branches: their current is linear in ψ and in c less its guess
-    branch_current: Lanes
-    branch_conductance: Lanes
-    branch_salt_slope: Lanes
-    potential_guess: Lanes
+    surface: Single  # reacting area over the fresh one
+    inverse_surface: Single
+    # Only where it has breakage
+    broken: Single  # share of the fresh material that stress takes in this step
+    # Only where it has an SEI
+    solvent_barrier: Single  # one over the SEI's rate constant, as of first order
+    solvent_slowness: Single  # one over its diffusivity
+    # Only where the model has branches: their current is linear in `rise`, and in c less its guess
+    anchor: Single  # the first material's ψ at its guess
+    rise: Single  # ψ less that
+    branch_current: Single
+    branch_conductance: Single
+    branch_salt_slope: Single
+    potential_guess: Single
+    is_clean: bool  # no lithium plates or is stripped
+    plating_current: Single  # its part in the branches
+    plating_conductance: Single
     # Only where t₊ varies
-    migration: Lanes  # at the face; see `salt_maps.py`
+    migration: Single  # at the face; see `salt_maps.py`
 
 
 class Particles(Record):
     """One material of an electrode: what the step does to each mode, and the reaction in each volume."""
 
-    inverse_exchange: Lanes  # sqrt(c θ (1 − θ))/(2 i₀ area), for the fresh area
-    decay: Annotated[Row[Lanes], MODES]
+    inverse_exchange: Single  # sqrt(c θ (1 − θ))/(2 i₀ area), for the fresh area
+    decay: Annotated[Row[Lanes], MODES]  # as a single, a slow mode's would be 1 in a short step
     gain: Annotated[Row[Lanes], MODES]  # on the current at the step's end
-    memory_gain: Annotated[Row[Lanes], MODES]  # on the last step's mean current
+    memory_gain: Annotated[Row[Single], MODES]  # on the last step's mean current
     reactions: Annotated[Row[Reaction], 0]
 
 
@@ -102,17 +130,18 @@ class Condition(Record):
     """How aging has changed a layer, as factors on the fresh values."""
 
     pore_volume: Lanes
-    ionic_path: Lanes
-    area: Lanes  # of a given amount of material
-    diffusivity: Lanes  # in the particles
+    ionic_path: Single
+    area: Single  # of a given amount of material
+    diffusivity: Single  # in the particles
 
 
 class Medium(Record):
     """The electrolyte in one volume of a layer, in this step."""
 
-    salt_gain: Lanes  # fall of concentration per unit anion outflow
-    ionic_path: Lanes  # resistance over resistivity
-    diffusion_resistance: Lanes
+    mean_salt_gain: Lanes  # fall of concentration per unit of the step's mean anion outflow
+    salt_gain: Single  # and of that at its end
+    ionic_path: Single  # resistance over resistivity
+    diffusion_resistance: Single
 
 
 class Wear(Record):
@@ -132,28 +161,26 @@ class Cell(Record):
     new: Annotated[CellState, POINTER]
     # Set by the caller
     stencils: Row[Stencil]
-    interim: Row[Interim]  # may overlay the stencils
-    upcoming: Upcoming
     duration: float
     memory: float  # see `step_mean`
     vibration: float  # amplitude × frequency²
-    temperature: Lanes
+    temperature: Single
     area: Lanes  # of the plates
-    resistance_factor: Lanes  # on kinetics, the electrolyte's resistivity and the contact
+    resistance_factor: Single  # on kinetics, the electrolyte's resistivity and the contact
     aging_factor: Lanes
     # Found by the cell
     iteration: int
     inverse_area: Lanes
-    thermal_voltage: Lanes  # RT/F
-    per_thermal_voltage: Lanes
-    coldness: Lanes  # 1/T − 1/T_ref
-    series_resistance: Lanes  # Ω m²
+    thermal_voltage: Single  # RT/F
+    per_thermal_voltage: Single
+    coldness: Single  # 1/T − 1/T_ref
+    series_resistance: Single  # Ω m²
     current_density: Lanes
     source_voltage: Lanes
     resistance: Lanes  # Ω
     heat: Lanes  # W
     side_power: Lanes  # Σ side current × the potential at which it stores energy
-    anode_potential: Lanes  # the lowest
+    anode_potential: Single  # the lowest
     wear: Wear
     film_charge: Lanes  # of all sites
     fresh_film_current: Lanes
@@ -179,7 +206,7 @@ def medium_of(cell: Cell, volume: int) -> Medium:
 
 
 @kernel
-def surface_share(cell: Cell, site: Site) -> Lanes:
+def surface_share(cell: Cell, site: Site) -> Single:
     return site.surface if cell.model.changes_area else 1.0
 
 
@@ -191,9 +218,20 @@ def note_progress(cell: Cell, change: Lanes, allowed: Lanes) -> None:
 
 
 @kernel
-def arrhenius(cell: Cell, activation: float) -> Lanes:
+def arrhenius(cell: Cell, activation: float) -> Single:
     """exp[(E/R)(1/T_ref − 1/T)] (Liu 2014 eq. 25). A negated activation gives the inverse."""
-    return as_lanes(1.0) if activation == 0.0 else exp(-activation * cell.coldness)
+    return single(1.0) if activation == 0.0 else exp(-activation * cell.coldness)
+
+
+@kernel
+def relaxation(time: Single) -> Single:
+    """1 − exp(−time), with all its digits for a short time too."""
+    square = time * time
+    even, odd = 1 / 6 + square * (1 / 120), 1 / 24
+    if not is_single(time):
+        even, odd = 1 / 6 + square * (1 / 120 + square * (1 / 5040)), 1 / 24 + square * (1 / 720)
+    brief = time * (1.0 + square * even - time * (0.5 + square * odd))
+    return brief if all_lanes(time < _BRIEF) else select(time < _BRIEF, brief, 1.0 - exp(-time))
 
 
 @kernel

@@ -26,8 +26,7 @@ Positions = NDArray[np.intp]  # in one cell's state
 
 _FORMER_NAMES: dict[str, str] = {}
 _LASTING = ("fresh_capacity", "fresh_lithium", "lost_at_start", "empty.", "full.")  # of `CellState`
-# Flows and work space, which are zero at rest, and what follows from the state of charge
-_FLEETING = ("current", "offset", "conductance", "lithiation")
+_FLEETING = ("current", "lithiation")  # zero at rest, and what follows from the state of charge
 _STRIPPABLE = "plating.metal.strippable"  # at rest it is back in the particles
 _LITHIUM, _SALT = "lithium", "electrolyte_concentration"
 

@@ -9,7 +9,7 @@
 #define IMAGE_ABI
 #endif
 
-enum { INITIALIZE, STEP, NARROW_STEP, CELL_VALUE, WORK }; /* the offsets at the start of an image */
+enum { INITIALIZE, STEP, NARROW_INITIALIZE, NARROW_STEP, CELL_VALUE, WORK }; /* offsets at an image's start */
 
 typedef IMAGE_ABI void Initialize(const double *, double *, double *);
 typedef IMAGE_ABI void Step(const double *, double *, double *, double);
@@ -71,19 +71,21 @@ static IMAGE_ABI void run_crew(Crew *crew) {
     while (started) join_thread(threads[--started]);
 }
 
+/* The number of cells is the first field of `Constants`. */
+static int is_narrow(const double *constants) { return *(const int64_t *)constants <= NARROW; }
+
 int cellfmu_kernel_runs_here(void) { return best_image() != 0; }
 
 void cellfmu_initialize(const double *constants, double *state, double *scratch) {
     const FloatMode host = enter_model_float_mode();
-    ((Initialize *)entry_point(INITIALIZE))(constants, state, scratch);
+    ((Initialize *)entry_point(is_narrow(constants) ? NARROW_INITIALIZE : INITIALIZE))(constants, state, scratch);
     restore_float_mode(host);
 }
 
 void cellfmu_step(const double *constants, double *state, double *scratch, double duration) {
     const FloatMode host = enter_model_float_mode();
     ((Crew *)scratch)->run = run_crew;
-    const int64_t cells = *(const int64_t *)constants; /* the first field of `Constants` */
-    ((Step *)entry_point(cells <= NARROW ? NARROW_STEP : STEP))(constants, state, scratch, duration);
+    ((Step *)entry_point(is_narrow(constants) ? NARROW_STEP : STEP))(constants, state, scratch, duration);
     restore_float_mode(host);
 }
 

@@ -12,7 +12,7 @@ from cellfmu.cell.physics.aging.active_material import lose_material
 from cellfmu.cell.physics.aging.report import Report
 from cellfmu.cell.physics.aging.sei import SOLVENT_POTENTIAL
 from cellfmu.cell.physics.work import Cell, step_mean
-from numba_lanes import Lanes, Record, Row, kernel, size_of
+from numba_lanes import Lanes, Record, Row, as_lanes, kernel, single, size_of
 
 REPORTS = (
     Report("lithium_loss_broken_material", "1", "The part of lithium_loss in material that stress broke off"),
@@ -61,7 +61,7 @@ def impose(cell: Cell, breakage: Constants, old: State) -> None:
     for k in range(cell.model.volumes):
         cell.sites[k].broken = 0.0
     for k in range(cell.model.negative.layer.end):
-        cell.sites[k].film_resistance += old.bound_lithium * breakage.resistance_per_charge
+        cell.sites[k].film_resistance += single(old.bound_lithium * breakage.resistance_per_charge)
 
 
 @kernel
@@ -69,7 +69,7 @@ def advance(cell: Cell, breakage: Constants, old: State, new: State, reports: Ro
     model, wear, broken = cell.model, cell.wear, old.broken_lithium
     for electrode in (model.negative, model.positive):
         for k in range(electrode.layer.first, electrode.layer.end):
-            broken += lose_material(cell, electrode, k, cell.sites[k].broken)
+            broken += lose_material(cell, electrode, k, as_lanes(cell.sites[k].broken))
     new.broken_lithium = broken
     new.current = step_mean(cell, cell.fresh_film_current, old.current)
     new.bound_lithium = old.bound_lithium + new.current * cell.duration

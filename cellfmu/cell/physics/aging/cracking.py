@@ -17,7 +17,19 @@ from cellfmu.cell.physics.aging.report import Report
 from cellfmu.cell.physics.aging.sei import SOLVENT_POTENTIAL
 from cellfmu.cell.physics.state import mean_stoichiometry
 from cellfmu.cell.physics.work import Cell, arrhenius, note_progress, step_mean
-from numba_lanes import Lanes, Record, Row, all_lanes, as_lanes, clamp, exp, kernel, maximum, size_of
+from numba_lanes import (
+    Lanes,
+    Record,
+    Row,
+    all_lanes,
+    as_lanes,
+    clamp,
+    kernel,
+    maximum,
+    single,
+    size_of,
+    wide_exp,
+)
 
 REPORTS = (
     Report("lithium_loss_cracking", "1", "The part of lithium_loss that is bound in cracks of the anode"),
@@ -66,7 +78,7 @@ def describe(cell: parameters.Cell, model: Any, constants: Any) -> int:
 
 @kernel
 def impose(cell: Cell, cracking: Constants, old: State) -> None:
-    resistance = old.bound_lithium * cracking.resistance_per_charge
+    resistance = single(old.bound_lithium * cracking.resistance_per_charge)
     for k in range(cell.model.negative.layer.end):
         cell.sites[k].film_resistance += resistance
 
@@ -89,7 +101,7 @@ def _shares(cell: Cell, cracking: Constants, old: State, charging: Lanes) -> tup
     stoichiometry = mean_stoichiometry(cell.old, negative) + added * (1.0 / negative.charge)
     soc = clamp((cell.old.charge + added) / cell.old.capacity, 0.0, 1.0)
     barrier = cracking.transfer_coefficient * share * cell.per_thermal_voltage * potential
-    graphite = cracking.graphite_share * exp(-barrier - cracking.graphite_activation * cell.coldness)
+    graphite = cracking.graphite_share * wide_exp(-barrier - cracking.graphite_activation * cell.coldness)
     graphite *= 1.0 + cracking.full_cell_excess * _fourth_power(_fourth_power(soc))
     left = maximum(1.0 - old.silicon_loss * cracking.inverse_silicon_loss, 0.0)
     silicon = cracking.silicon_share * left * arrhenius(cell, cracking.silicon_activation)

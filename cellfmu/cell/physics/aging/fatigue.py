@@ -16,7 +16,7 @@ from cellfmu.cell.physics.aging.particle_stress import HYDROSTATIC, depletions, 
 from cellfmu.cell.physics.aging.report import Report
 from cellfmu.cell.physics.constants import Electrode
 from cellfmu.cell.physics.work import Cell, arrhenius, note_progress
-from numba_lanes import Lanes, Record, Row, all_lanes, kernel, maximum, minimum, size_of
+from numba_lanes import Lanes, Record, Row, all_lanes, as_lanes, kernel, maximum, minimum, single, size_of
 
 REPORTS = (
     Report("particle_stress_negative", "Pa", "Mean tangential stress at the negative particles' surface"),
@@ -105,30 +105,31 @@ def _strain(
     depletion, length = 0.0, 0.0
     for k in range(layer.first, layer.end):
         crack = new.cracks[k]
-        middle, end = depletions(cell, electrode, electrode.materials[0], k - layer.first)
+        middle, end = depletions(cell, electrode.materials[0], k - layer.first)
         tension = maximum(side.stress_per_depletion * middle, 0.0)
         if not all_lanes(tension < _HARMLESS):
             overload = tension * side.inverse_critical_stress
-            cell.sites[k].broken += side.loss_rate * time * power(overload, side.loss_exponent)
-            intensity_squared = fatigue.intensity_squared * tension * tension * crack.length
+            cell.sites[k].broken += single(side.loss_rate * time * power(overload, side.loss_exponent))
+            intensity_squared = fatigue.intensity_squared * tension * tension * single(crack.length)
             growth = side.crack_rate * time * power(intensity_squared, 0.5 * fatigue.paris_exponent)
             growth = minimum(growth, maximum(side.longest_crack - crack.length, 0.0))
             note_progress(cell, growth, _LARGEST_GROWTH * crack.length)
             crack.length += growth
         depletion += end
         length += crack.length - fatigue.initial_length
-    return side.stress_per_depletion * layer.share * depletion, fatigue.area_per_length * layer.share * length
+    stress = as_lanes(side.stress_per_depletion * layer.share * depletion)
+    return stress, fatigue.area_per_length * layer.share * length
 
 
 @kernel
 def _grow_film(cell: Cell, fatigue: Constants, k: int, crack: Crack) -> None:
-    site, area = cell.sites[k], fatigue.area_per_length * crack.length
-    hindrance = site.solvent_barrier * area + site.solvent_slowness * crack.film
-    uptake = cell.aging_factor * fatigue.solvent_concentration * area * area / hindrance
+    site, area, film = cell.sites[k], single(fatigue.area_per_length * crack.length), single(crack.film)
+    hindrance = site.solvent_barrier + site.solvent_slowness * (film / area)
+    uptake = single(cell.aging_factor) * fatigue.solvent_concentration * area / hindrance
     growth = uptake * (cell.duration * fatigue.film_per_mole)
     crack.film += growth
-    note_progress(cell, growth, _LARGEST_GROWTH * crack.film)
-    bind_in_fresh_film(cell, k, (FARADAY * cell.model.negative.area) * site.surface * uptake)
+    note_progress(cell, growth, _LARGEST_GROWTH * film)
+    bind_in_fresh_film(cell, k, as_lanes((FARADAY * cell.model.negative.area) * site.surface * uptake))
 
 
 @kernel

@@ -7,7 +7,7 @@ from cellfmu.cell.description.parameters import FARADAY
 from cellfmu.cell.physics.aging.active_material import lose_material
 from cellfmu.cell.physics.aging.report import Report
 from cellfmu.cell.physics.work import Cell
-from numba_lanes import Lanes, Record, Row, kernel, size_of
+from numba_lanes import Lanes, Record, Row, as_lanes, kernel, size_of
 
 REPORTS = (
     Report("lithium_loss_isolation", "1", "The part of lithium_loss that is in material isolated by the SEI"),
@@ -42,7 +42,8 @@ def describe(cell: parameters.Cell, model: Any, constants: Any) -> int:
 def advance(cell: Cell, isolation: Constants, old: State, new: State, reports: Row[Lanes]) -> None:
     negative, lost = cell.model.negative, old.lost_lithium
     for k in range(negative.layer.end):
-        lost += lose_material(cell, negative, k, isolation.share_per_charge * cell.sites[k].film_charge)
+        share = isolation.share_per_charge * as_lanes(cell.sites[k].film_charge)
+        lost += lose_material(cell, negative, k, share)
     new.lost_lithium = lost
     cell.wear.lost_lithium += lost
     reports[0] = lost * cell.per_fresh_lithium

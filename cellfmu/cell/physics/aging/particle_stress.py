@@ -5,10 +5,10 @@
 A surface that has less lithium than the inside is stretched by it, if lithium swells the material.
 """
 
-from cellfmu.cell.physics.constants import MODES, Electrode, Material
+from cellfmu.cell.physics.constants import MODES, Material
 from cellfmu.cell.physics.state import particle_of
 from cellfmu.cell.physics.work import Cell, particles_of, step_mean
-from numba_lanes import Lanes, exp, kernel, log
+from numba_lanes import Lanes, Single, as_lanes, kernel, log, single, wide_exp
 
 HYDROSTATIC = 2 / 3  # of the tangential stress
 
@@ -19,28 +19,30 @@ def stress_per_depletion(youngs_modulus: float, poisson_ratio: float, swelling: 
 
 
 @kernel
-def surface_at_end(cell: Cell, material: Material, index: int) -> Lanes:
+def surface_at_end(cell: Cell, material: Material, index: int) -> Single:
     reaction = particles_of(cell, material).reactions[index]
     return reaction.free_surface + reaction.surface_gain * reaction.current
 
 
 @kernel
-def depletions(cell: Cell, electrode: Electrode, material: Material, index: int) -> tuple[Lanes, Lanes]:
+def depletions(cell: Cell, material: Material, index: int) -> tuple[Single, Single]:
     """The mean stoichiometry less the surface's, in the middle of the step and at its end."""
     old, before = particle_of(cell.old, material, index), 0.0
     if material.has_shells:
         before += old.mean - old.profile[cell.model.shells - 1]
     for k in range(0 if material.has_shells else MODES):
         before -= old.profile[k]
-    current = step_mean(cell, particles_of(cell, material).reactions[index].current, old.current)
-    room = material.charge * cell.sites[electrode.layer.first + index].active
-    after = old.mean - current * cell.duration / room - surface_at_end(cell, material, index)
-    return 0.5 * (before + after), after
+    reaction = particles_of(cell, material).reactions[index]
+    shift = step_mean(cell, reaction.current, single(old.current)) * reaction.shift_per_current
+    after = (single(old.mean) - reaction.free_surface) + (shift - reaction.surface_gain * reaction.current)
+    return 0.5 * (single(before) + after), after
 
 
 @kernel
 def power(base: Lanes, exponent: float) -> Lanes:
     """Of a base that is not negative."""
     if exponent == 1.0:
-        return base
-    return base * base if exponent == 2.0 else exp(exponent * log(base + 1e-30))
+        return as_lanes(base)
+    if exponent in (2.0, 3.0):
+        return as_lanes(base * base * (base if exponent == 3.0 else 1.0))
+    return wide_exp(exponent * log(single(base) + 1e-30))

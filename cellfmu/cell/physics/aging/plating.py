@@ -22,6 +22,7 @@ from numba_lanes import (
     Lanes,
     Record,
     Row,
+    Single,
     all_lanes,
     as_lanes,
     exp,
@@ -29,6 +30,7 @@ from numba_lanes import (
     maximum,
     minimum,
     select,
+    single,
     size_of,
 )
 
@@ -62,8 +64,6 @@ class Metal(Record):
     thickness: Lanes  # of what is dead
     strippable: Lanes  # C per m² of plate
     current: Lanes  # mean over the last step
-    offset: Lanes  # work space: the current as offset + conductance × ψ
-    conductance: Lanes
 
 
 class State(Record):
@@ -82,10 +82,8 @@ def describe(cell: parameters.Cell, model: Any, constants: Any) -> int:
     )
     constants.activation = plating.activation_energy / GAS_CONSTANT
     constants.transfer_coefficient = plating.transfer_coefficient
-    constants.strips, constants.dying_rate = (
-        plating.dead_lithium_rate is not None,
-        plating.dead_lithium_rate or 0,
-    )
+    constants.strips = plating.dead_lithium_rate is not None
+    constants.dying_rate = plating.dead_lithium_rate or 0
     constants.volume_per_charge = plating.molar_volume / FARADAY
     constants.thickness_per_charge = constants.volume_per_charge / area
     constants.resistivity = 1 / (cell.sei.conductivity * area) if cell.sei else 0.0
@@ -97,7 +95,7 @@ def describe(cell: parameters.Cell, model: Any, constants: Any) -> int:
 @kernel
 def impose(cell: Cell, plating: Constants, old: State) -> None:
     for k in range(cell.model.negative.layer.end):
-        cell.sites[k].film_resistance += old.metal[k].thickness * plating.resistivity
+        cell.sites[k].film_resistance += single(old.metal[k].thickness * plating.resistivity)
 
 
 @kernel
@@ -108,7 +106,7 @@ def _to_strip(cell: Cell, old: Metal) -> Lanes:
 
 @kernel
 def _current(
-    cell: Cell, plating: Constants, old: Metal, potential: Lanes, speed: Lanes, k: int
+    cell: Cell, plating: Constants, old: Metal, potential: Single, speed: Single, k: int
 ) -> tuple[Lanes, Lanes]:
     """And its slope. Stripping is implicit in the metal that is left."""
     f, alpha, site = cell.per_thermal_voltage, plating.transfer_coefficient, cell.sites[k]
@@ -132,22 +130,25 @@ def react(cell: Cell, plating: Constants, old: State, new: State) -> None:
     """The current is so steep in ψ that each volume takes its mean over two Gauss points."""
     count = cell.model.negative.layer.end
     for k in range(count):
-        site, metal = cell.sites[k], new.metal[k]
+        site = cell.sites[k]
         left, right = max(k - 1, 0), min(k + 1, count - 1)
         rise = cell.sites[right].potential_guess - cell.sites[left].potential_guess
         spread = rise * (_GAUSS_POINT / max(right - left, 1))
-        metal.offset = metal.conductance = 0.0
-        if all_lanes(site.potential_guess > abs(spread)) and all_lanes(old.metal[k].strippable == 0.0):
+        site.plating_current = site.plating_conductance = 0.0
+        is_bare = all_lanes(old.metal[k].strippable == 0.0)
+        site.is_clean = is_bare and all_lanes(site.potential_guess > abs(spread))
+        if site.is_clean:
             continue
         speed = arrhenius(cell, plating.activation)
         inner, inner_slope = _current(cell, plating, old.metal[k], site.potential_guess - spread, speed, k)
         outer, outer_slope = _current(cell, plating, old.metal[k], site.potential_guess + spread, speed, k)
         # In the first and the last volume the spread moves with the volume's own potential.
         own = _GAUSS_POINT * (int(right == k) - int(left == k))
-        metal.conductance = 0.5 * ((1.0 - own) * inner_slope + (1.0 + own) * outer_slope)
-        metal.offset = 0.5 * (inner + outer) - metal.conductance * site.potential_guess
-        site.branch_current += metal.offset
-        site.branch_conductance += metal.conductance
+        site.plating_conductance = 0.5 * ((1.0 - own) * inner_slope + (1.0 + own) * outer_slope)
+        to_anchor = site.anchor - site.potential_guess
+        site.plating_current = 0.5 * (inner + outer) + site.plating_conductance * to_anchor
+        site.branch_current += site.plating_current
+        site.branch_conductance += site.plating_conductance
 
 
 @kernel
@@ -155,7 +156,7 @@ def _settle(cell: Cell, plating: Constants, old: Metal, new: Metal, k: int) -> t
     """Returns the volume's current, the charge that dies, and the current that dies in skipped cycles."""
     site = cell.sites[k]
     most = _to_strip(cell, old) if plating.strips else as_lanes(0.0)
-    current = minimum(new.offset + new.conductance * site.potential, most)
+    current = minimum(site.plating_current + site.plating_conductance * site.rise, most)
     new.current = step_mean(cell, current, old.current)
     metal, new.strippable = old.strippable - new.current * cell.duration, as_lanes(0.0)
     if plating.strips:
@@ -172,8 +173,13 @@ def _settle(cell: Cell, plating: Constants, old: Metal, new: Metal, k: int) -> t
 @kernel
 def advance(cell: Cell, plating: Constants, old: State, new: State, reports: Row[Lanes]) -> None:
     count, wear = cell.model.negative.layer.end, cell.wear
-    died, skipped, thickness, now, before = 0.0, 0.0, 0.0, 0.0, 0.0
+    died = skipped = thickness = now = before = as_lanes(0.0)
     for k in range(count):
+        if cell.sites[k].is_clean and all_lanes(old.metal[k].current == 0.0):
+            new.metal[k].strippable = new.metal[k].current = 0.0
+            new.metal[k].thickness = old.metal[k].thickness
+            thickness += old.metal[k].thickness
+            continue
         current, dead, repeated = _settle(cell, plating, old.metal[k], new.metal[k], k)
         died += dead
         skipped += repeated

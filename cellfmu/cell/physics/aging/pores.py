@@ -4,7 +4,7 @@ from typing import Any
 
 from cellfmu.cell.description import parameters
 from cellfmu.cell.physics.work import Cell, note_progress
-from numba_lanes import Lanes, Record, as_lanes, exp, kernel, log, minimum, select
+from numba_lanes import Lanes, Record, as_lanes, exp, kernel, log, minimum, select, single
 
 _DRY = 0.01  # porosity at the end of life
 _LARGEST_LOSS = 0.01  # of what is left, in one step
@@ -30,7 +30,7 @@ def describe_pores(cell: parameters.Cell, constants: Any, volume_per_cause: floa
 @kernel
 def impose(cell: Cell, pores: Constants, old: State) -> None:
     cell.negative.pore_volume *= 1.0 - old.loss
-    cell.negative.ionic_path *= exp(-pores.bruggeman_exponent * log(1.0 - old.loss))
+    cell.negative.ionic_path *= exp(-pores.bruggeman_exponent * log(single(1.0 - old.loss)))
 
 
 @kernel

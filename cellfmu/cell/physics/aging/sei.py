@@ -19,12 +19,15 @@ from numba_lanes import (
     Lanes,
     Record,
     Row,
+    Single,
     as_lanes,
     clamp,
     exp,
     kernel,
     maximum,
+    minimum,
     record_at,
+    single,
     size_of,
     sqrt,
 )
@@ -37,6 +40,7 @@ REPORTS = (
 
 SOLVENT_POTENTIAL = 0.4  # V; sets the reaction's heat
 _LARGEST_GROWTH = 0.02  # of the thickness, in one step
+_SLOWEST = 1e36  # s/m or s/m²; it stops the reaction, and still fits a single
 
 
 class Constants(Record):
@@ -115,27 +119,34 @@ def start(cell: Cell, sei: Constants, new: State) -> None:
 def impose(cell: Cell, sei: Constants, old: State) -> None:
     """The side current is so small that the step is solved with the last one."""
     for k in range(cell.model.negative.layer.end):
-        cell.sites[k].film_resistance += old.films[k].thickness * sei.resistance_per_thickness
-        cell.sites[k].side_current += old.films[k].current
+        cell.sites[k].film_resistance += single(old.films[k].thickness * sei.resistance_per_thickness)
+        cell.sites[k].lagged_current += single(old.films[k].current)
 
 
 @kernel
-def _uptake(cell: Cell, sei: Constants, k: int, supply: Lanes, hindrance: Lanes) -> Lanes:
-    """Moles per m² and second, where the solvent at the graphite is `supply` − `hindrance` × that."""
-    site, steepness = cell.sites[k], sei.transfer_coefficient * cell.per_thermal_voltage
-    barrier = exp(steepness * (site.potential - sei.potential) + sei.rate_activation * cell.coldness)
-    rate = sei.rate_constant * cell.solvent_rate_factor
-    if not sei.half_order:
-        if cell.model.has_cracks:
-            site.solvent_barrier = barrier / rate
-        # u = k' (supply − hindrance u), with k' = rate/barrier
-        return supply * rate / (barrier + hindrance * rate)
+def _barrier(cell: Cell, sei: Constants, k: int) -> Single:
+    """k/k'"""
+    drive = sei.transfer_coefficient * cell.per_thermal_voltage * (cell.sites[k].potential - sei.potential)
+    return exp(drive + sei.rate_activation * cell.coldness)
+
+
+@kernel
+def _slowness(cell: Cell, sei: Constants, k: int, undriven: Single) -> Single:
+    """One over the solvent's diffusivity."""
+    if sei.transport_coefficient == 0.0:
+        return undriven
+    drive = sei.transport_coefficient * cell.per_thermal_voltage * (cell.sites[k].potential - sei.potential)
+    return minimum(undriven * exp(drive), _SLOWEST)
+
+
+@kernel
+def _half_order_uptake(cell: Cell, sei: Constants, k: int, supply: Lanes, hindrance: Lanes) -> Lanes:
+    """The positive root of u = k' sqrt(c_surf (supply − hindrance u))."""
     reaction = particles_of(cell, cell.model.negative.materials[0]).reactions[k]
     surface = clamp(reaction.free_surface + reaction.surface_gain * reaction.current, 0.0, 1.0)
-    rate *= sqrt(surface * sei.maximum_concentration)
-    if cell.model.has_cracks:
-        site.solvent_barrier = barrier * sqrt(as_lanes(sei.solvent_concentration)) / (rate + 1e-100)
-    held_back = hindrance * rate  # u is the positive root of u = k' sqrt(c_surf (supply − hindrance u))
+    rate = sei.rate_constant * cell.solvent_rate_factor * sqrt(surface * sei.maximum_concentration)
+    barrier, held_back = as_lanes(_barrier(cell, sei, k)), hindrance * rate
+    cell.sites[k].solvent_barrier = minimum(barrier * sqrt(sei.solvent_concentration) / rate, _SLOWEST)
     return (
         2.0
         * supply
@@ -145,41 +156,58 @@ def _uptake(cell: Cell, sei: Constants, k: int, supply: Lanes, hindrance: Lanes)
 
 
 @kernel
+def _general_uptake(cell: Cell, sei: Constants, old: State, new: State, k: int, growth: Lanes) -> Lanes:
+    """Moles per m² and second. The solvent at the graphite is `supply` − `hindrance` × that."""
+    site, before, after = cell.sites[k], _solvent(sei, old, k), _solvent(sei, new, k)
+    step = FilmStep(old.films[k].thickness, growth, maximum(cell.duration * cell.aging_factor, 1e-20))
+    slowness = as_lanes(site.solvent_slowness)
+    supply, hindrance = as_lanes(sei.solvent_concentration), (step.thickness + growth) * slowness
+    if sei.transient:
+        supply, hindrance = transient_supply(
+            before, after, step, cell.memory, sei.solvent_concentration, slowness
+        )
+    supply = maximum(supply, 0.0)
+    if sei.half_order:
+        uptake = _half_order_uptake(cell, sei, k, supply, hindrance)
+    else:
+        uptake = supply / (site.solvent_barrier + hindrance)
+    if sei.transient:
+        take_solvent(before, after, step, uptake)
+    return uptake
+
+
+@kernel
+def _find_hindrances(cell: Cell, sei: Constants) -> None:
+    per_rate = single(minimum(1.0 / (sei.rate_constant * cell.solvent_rate_factor), _SLOWEST))
+    undriven = sei.solvent_slowness * cell.solvent_slowness_factor
+    undriven *= arrhenius(cell, -sei.diffusion_activation)
+    for k in range(cell.model.negative.layer.end):
+        cell.sites[k].solvent_barrier = minimum(_barrier(cell, sei, k) * per_rate, _SLOWEST)
+        cell.sites[k].solvent_slowness = _slowness(cell, sei, k, single(minimum(undriven, _SLOWEST)))
+
+
+@kernel
 def advance(cell: Cell, sei: Constants, old: State, new: State, reports: Row[Lanes]) -> None:
     negative, wear = cell.model.negative, cell.wear
-    share = negative.layer.share
-    undriven_slowness = arrhenius(cell, -sei.diffusion_activation) * (
-        sei.solvent_slowness * cell.solvent_slowness_factor
-    )
-    fresh_growth = -cell.duration * sei.thickness_per_charge  # per unit current
-    duration = maximum(cell.duration * cell.aging_factor, 1e-20)
+    share, current_per_uptake = negative.layer.share, single(-FARADAY * negative.area * cell.aging_factor)
+    fresh_growth = single(-cell.duration * sei.thickness_per_charge)  # per unit current
+    _find_hindrances(cell, sei)
     total_current, total_grown, total_growth = 0.0, 0.0, 0.0
     for k in range(negative.layer.end):
         site, film = cell.sites[k], old.films[k]
-        slowness = undriven_slowness
-        if sei.transport_coefficient > 0.0:
-            slowness *= exp(
-                sei.transport_coefficient * cell.per_thermal_voltage * (site.potential - sei.potential)
-            )
-        if cell.model.has_cracks:
-            site.solvent_slowness = slowness
         growth_per_current = fresh_growth * site.inverse_surface if cell.model.changes_area else fresh_growth
-        step = FilmStep(film.thickness, growth_per_current * film.current, duration)
-        supply, hindrance = as_lanes(sei.solvent_concentration), (step.thickness + step.growth) * slowness
-        before, after = _solvent(sei, old, k), _solvent(sei, new, k)
-        if sei.transient:
-            supply, hindrance = transient_supply(
-                before, after, step, cell.memory, sei.solvent_concentration, slowness
-            )
-        uptake = _uptake(cell, sei, k, maximum(supply, 0.0), hindrance)
-        if sei.transient:
-            take_solvent(before, after, step, uptake)
-        current = -(FARADAY * negative.area) * surface_share(cell, site) * cell.aging_factor * uptake
+        expected = growth_per_current * single(film.current)
+        if sei.transient or sei.half_order:
+            uptake = single(_general_uptake(cell, sei, old, new, k, as_lanes(expected)))
+        else:  # the reaction and the steady film in series
+            hindrance = (single(film.thickness) + expected) * site.solvent_slowness
+            uptake = sei.solvent_concentration / (site.solvent_barrier + hindrance)
+        current = as_lanes(current_per_uptake * surface_share(cell, site) * uptake)
         site.side_current += current
         new.films[k].current = mean_current = step_mean(cell, current, film.current)
         growth = growth_per_current * mean_current
         new.films[k].thickness = thickness = film.thickness + growth
-        site.film_charge = -mean_current * cell.duration
+        site.film_charge = single(mean_current) * -cell.duration
         total_current += mean_current
         total_grown += thickness - sei.initial_thickness
         total_growth += growth

@@ -25,7 +25,7 @@ from cellfmu.cell.physics.aging.particle_stress import (
 from cellfmu.cell.physics.aging.report import Report
 from cellfmu.cell.physics.state import mean_stoichiometry, particle_of
 from cellfmu.cell.physics.work import Cell, note_progress
-from numba_lanes import Lanes, Record, Row, all_lanes, as_lanes, kernel, maximum, minimum, size_of
+from numba_lanes import Lanes, Record, Row, all_lanes, as_lanes, kernel, maximum, minimum, single, size_of
 
 REPORTS = (Report("material_loss_silicon", "1", "Share of the negative electrode's silicon that is lost"),)
 
@@ -92,7 +92,7 @@ def advance(cell: Cell, silicon: Constants, old: State, new: State, reports: Row
     for k in range(layer.end):
         surface += surface_at_end(cell, material, k)
         if silicon.material > 0:
-            depletion, _ = depletions(cell, negative, material, k)
+            depletion, _ = depletions(cell, material, k)
             overload += power(maximum(silicon.overload_per_depletion * depletion, 0.0), silicon.loss_exponent)
     new.lithiation = _lithiation(silicon, surface * layer.share)
     filling = maximum(new.lithiation - old.lithiation, 0.0)
@@ -106,5 +106,5 @@ def advance(cell: Cell, silicon: Constants, old: State, new: State, reports: Row
     bound = silicon.film_charge * (1.0 - old.loss) * filling * cell.aging_factor
     current = minimum(bound, most) * (layer.share / cell.duration)
     for k in range(layer.end):
-        cell.sites[k].broken += silicon.share * lost
+        cell.sites[k].broken += single(silicon.share * lost)
         bind_in_fresh_film(cell, k, current)

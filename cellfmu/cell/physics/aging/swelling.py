@@ -19,7 +19,7 @@ from cellfmu.cell.physics.aging.particle_stress import power
 from cellfmu.cell.physics.constants import Electrode
 from cellfmu.cell.physics.state import mean_stoichiometry
 from cellfmu.cell.physics.work import Cell
-from numba_lanes import Lanes, Record, Row, all_lanes, clamp, exp, kernel, maximum, minimum
+from numba_lanes import Lanes, Record, Row, all_lanes, clamp, kernel, maximum, minimum, single, wide_exp
 
 REPORTS = ()
 
@@ -69,7 +69,7 @@ def _slope(cell: Cell, strain: Lanes, exponent: float) -> Lanes:
 def _break_off(cell: Cell, electrode: Electrode, strain: Lanes, loss: float, exponent: float) -> None:
     """`strain` is that at the step's start."""
     rise = _rise(cell, electrode)
-    broken = (0.5 * loss) * _slope(cell, strain + 0.5 * rise, exponent) * abs(rise)
+    broken = single((0.5 * loss) * _slope(cell, strain + 0.5 * rise, exponent) * abs(rise))
     for k in range(electrode.layer.first, electrode.layer.end):
         cell.sites[k].broken += broken
 
@@ -83,7 +83,7 @@ def _close_gaps(cell: Cell, swelling: Constants, strain: Lanes) -> None:
     strain += (1.0 if cell.memory > 0.0 else 0.5) * _rise(cell, cell.model.negative)
     slope = _slope(cell, strain, swelling.negative_exponent)
     barrier = swelling.transfer_coefficient * cell.per_thermal_voltage * maximum(potential * layer.share, 0.0)
-    share = swelling.film_loss * slope * exp(-barrier - swelling.film_activation * cell.coldness)
+    share = swelling.film_loss * slope * wide_exp(-barrier - swelling.film_activation * cell.coldness)
     current = minimum(share, _LARGEST_SHARE) * maximum(-cell.current_density, 0.0) * layer.share
     for k in range(layer.end):
         bind_in_fresh_film(cell, k, current)

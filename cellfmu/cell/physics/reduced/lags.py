@@ -11,7 +11,7 @@ from cellfmu.cell.physics.reduced.records import Line, salt_of, transport_of, va
 from cellfmu.cell.physics.reduced.schedule import interpolate_schedule
 from cellfmu.cell.physics.salt_maps import anion_transference
 from cellfmu.cell.physics.work import Cell, Particles
-from numba_lanes import Lanes, as_lanes, exp, kernel, select
+from numba_lanes import Lanes, Single, as_lanes, exp, kernel, select, single
 
 _FIRST_POTENTIAL = (1 + POINTS) * MODES
 FIRST_SURFACE = _FIRST_POTENTIAL + 2 * (MODES + 1)
@@ -81,7 +81,9 @@ def realise_potentials(cell: Cell) -> None:
 
 
 @kernel
-def realise_modes(cell: Cell, material: Material, particles: Particles, rate: Lanes) -> tuple[Lanes, Lanes]:
+def realise_modes(
+    cell: Cell, material: Material, particles: Particles, rate: Single
+) -> tuple[Single, Single]:
     """In place of `prepare_modes`. A particle's lags follow its own current, so side reactions count."""
     transport, per_shift = transport_of(cell), 1.0 / (rate * cell.duration)
     surface_gain, memory_gain = 1.0 - cell.memory, cell.memory
@@ -89,7 +91,7 @@ def realise_modes(cell: Cell, material: Material, particles: Particles, rate: La
         lag, weight = transport.lags[k], transport.coefficients[material.schedule_column + k] * per_shift
         particles.decay[k] = lag.decay
         particles.gain[k], particles.memory_gain[k] = weight * lag.state.gain, weight * lag.memory_gain
-        surface_gain += particles.gain[k]
+        surface_gain += single(particles.gain[k])
         memory_gain += particles.memory_gain[k]
     return surface_gain, memory_gain
 

@@ -27,10 +27,8 @@ def _weigh_volumes(
         nodes[k].conductance = conductance = 1.0 / linearise_node(cell, k, reactions[index])
         total += conductance
         first, second = first + conductance * shapes.first, second + conductance * shapes.second
-        free, gain = (
-            free + conductance * nodes[k].potential.free,
-            gain + conductance * nodes[k].potential.gain,
-        )
+        free = free + conductance * nodes[k].potential.free
+        gain = gain + conductance * nodes[k].potential.gain
     inverse = 1.0 / total
     return inverse, first * inverse, second * inverse, free * inverse, gain * inverse
 
@@ -52,12 +50,10 @@ def _solve_electrode(
 
     # About their means, the constant shape drops out and leaves two equations.
     first_first, first_second, second_second = stiffness, as_lanes(0.0), stiffness
-    first_free, second_free, first_gain, second_gain = (
-        as_lanes(0.0),
-        as_lanes(0.0),
-        sign * first_load,
-        sign * second_load,
-    )
+    first_free = as_lanes(0.0)
+    second_free = as_lanes(0.0)
+    first_gain = sign * first_load
+    second_gain = sign * second_load
     for index in range(ELECTRODE_POINTS):
         node, shapes = transport_of(cell).nodes[electrode.layer.first + index], solid.volumes[index]
         first, second = shapes.first - first_mean, shapes.second - second_mean
@@ -112,4 +108,4 @@ def take_projected_currents(cell: Cell) -> None:
             drive = level - value_at(node.potential, density) + first * shapes.first + second * shapes.second
             cell.sites[layer.first + index].current = current = node.conductance * drive
             left -= current
-        cell.sites[layer.end - 1].current = left  # so that not even rounding makes charge
+        cell.sites[layer.end - 1].current = left

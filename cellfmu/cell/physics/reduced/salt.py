@@ -83,10 +83,8 @@ def _linearise_volume(cell: Cell, k: int, first: int, count: int) -> None:
     for j in range(first, first + count):
         point = transport.points[j]
         expected = value_at(point.concentration, guess)
-        concentration, moving = (
-            maximum(expected, floor),
-            select(expected < floor, 0.0, point.concentration.gain),
-        )
+        concentration = maximum(expected, floor)
+        moving = select(expected < floor, 0.0, point.concentration.gain)
         point.inverse_guess = 1.0 / concentration
         total, gain = total + concentration, gain + moving
         product, log_gain = product * concentration, log_gain + moving * point.inverse_guess
@@ -122,7 +120,7 @@ def take_salt(cell: Cell) -> Lanes:
         (model.positive.layer, model.reduction.positive),
     ):
         for k in range(layer.first, layer.end):
-            cell.new.volumes[k].concentration = value_at(transport.nodes[k].concentration, density)
+            cell.sites[k].concentration = value_at(transport.nodes[k].concentration, density)
         for j in range(points.first, points.end):
             point = transport.points[j]
             found = maximum(value_at(point.concentration, density), floor)

@@ -22,7 +22,7 @@ def _weight(position: Lanes, node: int) -> Lanes:
 @kernel
 def _drying_position(cell: Cell) -> Lanes:
     """The nodes are a geometric series in the negative's ionic path; between them, it counts linearly."""
-    reduction, path = cell.model.reduction, cell.negative.ionic_path
+    reduction, path = cell.model.reduction, as_lanes(cell.negative.ionic_path)
     if reduction.drying_nodes == 1:
         return as_lanes(0.0)
     node = truncate(log(path) * (1.0 / reduction.drying_stride))
@@ -36,7 +36,7 @@ def interpolate_schedule(cell: Cell) -> None:
     width, socs, temperatures = reduction.schedule_width, reduction.soc_nodes, reduction.temperature_nodes
     soc, first_soc, end_soc = _span(cell.old.charge / cell.old.capacity * (socs - 1), socs)
     warmth, first_warmth, end_warmth = _span(
-        (cell.temperature - COLDEST_NODE) * (1 / NODE_SPACING), temperatures
+        (as_lanes(cell.temperature) - COLDEST_NODE) * (1 / NODE_SPACING), temperatures
     )
     drying, first_drying, end_drying = _span(_drying_position(cell), reduction.drying_nodes)
     for k in range(width):

@@ -22,7 +22,8 @@ def mix_electrolyte(cell: Cell) -> None:
         salt = pores * concentration + others * cell.old.volumes[POSITIVE].concentration
         concentration = salt / (pores + others)
     for k in range(POSITIVE + 1):
-        cell.new.volumes[k].concentration = cell.sites[k].concentration_guess = concentration
+        cell.new.volumes[k].concentration = concentration
+        cell.sites[k].concentration = cell.sites[k].concentration_guess = concentration
 
 
 @kernel
