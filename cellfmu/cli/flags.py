@@ -64,13 +64,18 @@ def add_formats(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def add_pack(parser: argparse.ArgumentParser, *, or_fmu: bool = False) -> None:
+def add_pack(
+    parser: argparse.ArgumentParser,
+    *,
+    or_fmu: bool = False,
+    default: str = "the example pack, lg_m50 in 96s30p",
+) -> None:
     parser.add_argument(
         "pack",
         nargs="?",
         type=path,
         metavar="PACK",
-        help=f"a pack's TOML file{' or FMU' if or_fmu else ''} (default: the example pack, lg_m50 in 96s30p)",
+        help=f"a pack's TOML file{' or FMU' if or_fmu else ''} (default: {default})",
     )
     group = parser.add_argument_group("the pack (these override its TOML file)")
     group.add_argument(

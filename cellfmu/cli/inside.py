@@ -15,7 +15,7 @@ _MOST_TIMES = 5
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    flags.add_pack(parser)
+    flags.add_pack(parser, default="one cell")
     parser.add_argument(
         "--c-rate", type=float, default=1.0, metavar="X", help="discharge positive (default: 1)"
     )
