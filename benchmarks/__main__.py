@@ -9,12 +9,13 @@ from importlib import import_module
 from pathlib import Path
 
 from benchmarks import table
+from benchmarks.earlier import Earlier
 from benchmarks.harness import Row, Settings
 from cellfmu.errors import InputError
 
 # A new benchmark is a module with `run(settings) -> list[Row]`, and its name here.
 BENCHMARKS = (
-    *("pack_step", "discharge", "cycling", "small_pack", "circuit", "models", "real_time"),
+    *("pack_step", "one_cell", "lifetime", "discharge", "cycling", "small_pack", "circuit", "car"),
     *("scaling", "memory", "steps", "commands"),
 )
 
@@ -24,6 +25,7 @@ def _arguments(words: list[str] | None) -> argparse.Namespace:
     add = parser.add_argument
     add("--only", nargs="+", choices=BENCHMARKS, metavar="NAME", help=f"of {', '.join(BENCHMARKS)}")
     add("--quick", action="store_true", help="short runs of small packs, only to see that they work")
+    add("--against", metavar="COMMIT", help="also time this earlier commit of cellfmu, such as c3fba82")
     add("--pybamm-compile", action="store_true", help="also time PyBaMM's compile=True, which takes minutes")
     add("--liionpack", metavar="PYTHON", help="also time liionpack, in the environment of this Python")
     add("--write", metavar="PAGE", type=Path, help="put the table between the markers in this Markdown file")
@@ -51,7 +53,12 @@ def main(words: list[str] | None = None) -> int:
     arguments, rows = _arguments(words), list[Row]()
     python = Path(arguments.liionpack) if arguments.liionpack else None
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
-        settings = Settings(Path(folder), arguments.quick, arguments.pybamm_compile, python)
+        try:
+            earlier = Earlier(arguments.against, Path(folder)) if arguments.against else None
+        except InputError as error:
+            print(f"python -m benchmarks: error: {error}", file=sys.stderr)
+            return 2
+        settings = Settings(Path(folder), arguments.quick, arguments.pybamm_compile, python, earlier)
         for name, module in arguments.modules.items():
             began = time.perf_counter()
             rows += (new := module.run(settings))

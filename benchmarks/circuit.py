@@ -1,7 +1,6 @@
-"""Our single-particle model beside an equivalent circuit: thevenin's step, with one RC pair and heat."""
+"""Our DFN beside an equivalent circuit: thevenin's step, with one RC pair and heat."""
 
 import time
-from functools import partial
 
 import numpy as np
 import thevenin
@@ -89,18 +88,10 @@ def run(settings: Settings) -> list[Row]:
     reference = peer.drive_reference(settings.quick)
     currents = drive_cycle_currents(CELL)[: len(reference) if settings.quick else None]
     circuit = _fitted_circuit(currents[: len(reference)], reference)
-    our_error = error(our_voltages(currents, 1.0, "spm", initial_soc=DRIVE_SOC), reference)
-
-    def step_ours(pack: tuple[int, int]) -> tuple[float, str]:
-        return cell_step(settings.host(*pack, "spm"), pack, currents), our_error
-
-    packs = ((96, 4), (1, 1))[: settings.repeats(2)]
-    theirs, *ours = quickest(
+    our_error, pack = error(our_voltages(currents, 1.0, initial_soc=DRIVE_SOC), reference), (96, 4)
+    ours, theirs = quickest(
         settings.repeats(25),
-        partial(_step_thevenin, circuit, currents, reference),
-        *(partial(step_ours, pack) for pack in packs),
+        lambda: (cell_step(settings.host(*pack), pack, currents), our_error),
+        lambda: _step_thevenin(circuit, currents, reference),
     )
-    return [
-        race(f"`spm`, {series}s{parallel}p, US06 current, per cell and 1 s step", side, theirs)
-        for (series, parallel), side in zip(packs, ours, strict=True)
-    ]
+    return [race("`chen2020` as in the first row", ours, theirs)]

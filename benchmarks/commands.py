@@ -12,7 +12,7 @@ from benchmarks.harness import Host, Row, Settings, duration
 from cellfmu.battery.design import MOST_CELLS
 from cellfmu.fmi.platforms import host_platform
 
-HELP, DRIVE, LARGE_PACK, FIRST_BUILD = 0.5, 10.0, 10.0, 120.0  # targets in s
+HELP, DRIVE, LARGE_PACK, FIRST_BUILD = 0.5, 10.0, 10.0, 90.0  # targets in s
 
 
 def _seconds(settings: Settings, *arguments: object, refused: bool = False) -> float:

@@ -29,7 +29,7 @@ def _solve_pybamm(reference: Array, step: float, repeats: int) -> tuple[str, flo
     )
 
 
-def _race(settings: Settings, reference: Array, step: float, target: float) -> Row:
+def _race(settings: Settings, reference: Array, step: float) -> Row:
     currents = np.full(len(reference), _ONE_C)
     our_error = error(our_voltages(currents, step, initial_soc=1.0), reference)
     host, repeats = settings.host(1, 1), settings.repeats(11)
@@ -39,14 +39,11 @@ def _race(settings: Settings, reference: Array, step: float, target: float) -> R
         lambda: _solve_pybamm(reference, step, repeats),
     )
     work = f"One cell, 1C discharge, {len(currents)} steps of {step:g} s"
-    return race(work, ours, theirs, target)
+    return race(work, ours, theirs, TARGET)
 
 
 def run(settings: Settings) -> list[Row]:
     currents = np.full(_CHOSEN_MINUTES if settings.quick else 70, _ONE_C)
     # It ends with the last whole minute before the cut-off.
     reference = pybamm_peer.solve(WITHOUT_SEI, currents, soc=1.0, h=peer.H, step=_MINUTE).voltage
-    return [
-        _race(settings, reference[_CHOSEN_MINUTES - 1 :: _CHOSEN_MINUTES], _CHOSEN_MINUTES * _MINUTE, TARGET),
-        _race(settings, reference, _MINUTE, 0),
-    ]
+    return [_race(settings, reference[_CHOSEN_MINUTES - 1 :: _CHOSEN_MINUTES], _CHOSEN_MINUTES * _MINUTE)]

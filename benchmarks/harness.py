@@ -13,6 +13,7 @@ import fmpy
 import numpy as np
 from fmpy.fmi2 import FMU2Slave
 
+from benchmarks.earlier import Earlier
 from cellfmu import Battery
 from cellfmu.battery.design import PackDesign
 from cellfmu.battery.library import load_cell
@@ -88,6 +89,10 @@ class Host:
         references = [v.valueReference for v in self._variables.values() if v.type == "Real"]
         return np.array(fmu.getReal(references)).tobytes()
 
+    def references(self) -> Any:
+        """Of the current, and of the three outputs that are read."""
+        return np.array([self._variables[name].valueReference for name in ("current", *_WATCHED)], np.uint32)
+
     def drive(self, fmu: FMU2Slave, currents: Array, step: float = 1.0, start: float = 0.0) -> Run:
         """A step is three calls: set the current, step, and read voltage, temperature and current.
 
@@ -96,7 +101,7 @@ class Host:
         set_real, do_step, get_real = (fmu.dll[f"fmi2{name}"] for name in ("SetReal", "DoStep", "GetReal"))
         set_real.argtypes = get_real.argtypes = (ctypes.c_void_p,) * 2 + (ctypes.c_size_t, ctypes.c_void_p)
         do_step.argtypes = (ctypes.c_void_p, ctypes.c_double, ctypes.c_double, ctypes.c_int)
-        references = np.array([self._variables[n].valueReference for n in ("current", *_WATCHED)], np.uint32)
+        references = self.references()
         values = np.empty((len(currents), len(references)))  # a row a step: the input, then the outputs
         values[:, 0] = currents
         inputs, outputs, first = references.ctypes.data, references[1:].ctypes.data, values.ctypes.data
@@ -133,6 +138,7 @@ class Settings:
     quick: bool
     pybamm_compile: bool = False
     liionpack_python: Path | None = None
+    earlier: Earlier | None = None
     _hosts: dict[tuple[int, int, str, str], Host] = field(default_factory=dict)
 
     def repeats(self, count: int) -> int:
@@ -154,6 +160,16 @@ class Settings:
             self._hosts[key] = Host(build_fmu(design, path, platforms=[host_platform()]))
         return self._hosts[key]
 
+    def hosts_then_and_now(self, series: int, parallel: int, cell: str) -> list[Host]:
+        """Ours, and the earlier commit's if there is one."""
+        hosts = [self.host(series, parallel, cell=cell)]
+        if self.earlier is None:
+            return hosts
+        if (key := (series, parallel, self.earlier.name, cell)) not in self._hosts:
+            path = self.folder / f"{len(self._hosts)}.fmu"
+            self._hosts[key] = Host(self.earlier.build(cell, series, parallel, host_platform(), path))
+        return [*hosts, self._hosts[key]]
+
 
 def cell_step(host: Host, pack: tuple[int, int], currents: Array, repeats: int = 1, **values: Any) -> float:
     """The least CPU seconds of one cell's 1 s step, where `currents` are one cell's."""
@@ -171,9 +187,9 @@ def drive_cycle_currents(cell: Cell) -> Array:
     return power / power.max() * _PEAK_C_RATE * cell.nominal_capacity_ah
 
 
-def our_voltages(currents: Array, step: float, model: str = "dfn", **values: Any) -> Array:
+def our_voltages(currents: Array, step: float, **values: Any) -> Array:
     """Of one nominal cell without SEI, which is what the references solve."""
-    battery, voltages = Battery(WITHOUT_SEI, model=model, **NOMINAL, **values), []
+    battery, voltages = Battery(WITHOUT_SEI, **NOMINAL, **values), []
     for current in currents:
         battery.step(step, current=current)
         voltages.append(battery.voltage)
@@ -212,6 +228,21 @@ def race(work: str, ours: tuple[float, str], peer: tuple[str, float, str], targe
         peer=f"{name}: {duration(peer_time)}; {peer_error}",
         result=f"{float(f'{ratio:.3g}'):,g} times faster",
         target=f"{target:,} times" if target else "",
+        met=bool(ratio >= target),
+    )
+
+
+def gain(work: str, seconds: list[float], settings: Settings, target: float = 0) -> Row:
+    """`seconds` are ours, and the earlier commit's if there is one."""
+    if settings.earlier is None:
+        return Row(work=work, ours=duration(seconds[0]))
+    ratio = seconds[1] / seconds[0]
+    return Row(
+        work=work,
+        ours=duration(seconds[0]),
+        peer=f"{settings.earlier.name}: {duration(seconds[1])}",
+        result=f"{ratio:.2f} times as fast",
+        target=f"{target} times" if target else "",
         met=bool(ratio >= target),
     )
 

@@ -1,9 +1,10 @@
 """Where the kernel's time goes, and how much of the processor's vector peak it reaches (x86-64).
 
-    python -m benchmarks.kernel_profile [SERIES PARALLEL [MODEL]]
+    python -m benchmarks.kernel_profile [SERIES PARALLEL [MODEL [CELL]]]
 
 The kernel's LLVM IR is compiled twice more: once with the time-stamp counter read around each phase, and once
-with every block adding its vector operations to a count. The peak is a loop of independent multiply-adds.
+with every block adding its vector operations to a count. The peak is a loop of independent multiply-adds
+in single precision, against which an operation in double precision counts twice.
 """
 
 import ctypes
@@ -25,23 +26,24 @@ from numba_lanes import WIDTH
 
 # Kernel functions, by module and name. Time in a phase called from another counts for the inner one.
 PHASES = {
-    "Prepare: Arrhenius laws, particles at rest, first guesses": ("step.prepare",),
-    "Kinetics and open-circuit curves": ("surfaces.linearise_reactions",),
+    "Arrhenius laws, the effects of age, first guesses": ("step.prepare",),
+    "Diffusion in the particles": ("particles.prepare_particles", "particles._advance_profiles"),
+    "Kinetics, hysteresis and open-circuit curves": ("surfaces.linearise_reactions",),
     "Assemble the transport equations": ("step.linearise",),
     "Block-tridiagonal solve": ("sandwich.solve_fluxes",),
     "Take the solution and estimate its error": ("step.take_current", "step.improve_guesses"),
-    "Advance particles, aging, capacity and heat": ("step.finish",),
+    "Aging": ("step._age",),
+    "Book lithium and salt; capacity and heat": ("step.finish",),
     "Share the current and tally the cells": ("chunk.try_chunk",),
     "Thermal network": ("heat.exchange_heat", "heat.record_temperatures"),
-    "Current limits, besides their steps": ("outlook.update_current_limits",),
     "The rest": ("stepping.step",),
 }
 OPERATIONS = {
-    "arithmetic": r"= f(add|sub|mul) [a-z ]*<8 x double>",
-    "division or root": r"= fdiv [a-z ]*<8 x double>|@llvm\.sqrt\.v8f64",
-    "table look-up": r"store <8 x i32>",
-    "load or store": r"(load|store) <8 x double>",
-    "other": r"= (fcmp|select|sitofp|shl|lshr|or|fneg) [a-z ]*<8 x|@llvm\.fabs\.v8f64",
+    "arithmetic in single precision": rf"= f(add|sub|mul) [a-z ]*<{WIDTH} x float>",
+    "arithmetic in double precision": rf"= f(add|sub|mul) [a-z ]*<{WIDTH} x double>",
+    "division or root": rf"= fdiv [a-z ]*<{WIDTH} x|@llvm\.sqrt\.v{WIDTH}",
+    "load or store": rf"(load|store) <{WIDTH} x",
+    "other": rf"= (fcmp|select|fpext|fptrunc|shl|lshr|or|fneg) [a-z ]*<{WIDTH} x|@llvm\.fabs\.v{WIDTH}",
 }
 _REPEATS = 30  # of which the quickest counts
 _COUNTERS = "\n@counts = global [64 x i64] zeroinitializer\n@phase = global i64 63\n@since = global i64 0\n"
@@ -68,8 +70,10 @@ def timed(text: str) -> str:
         head, body = function[1], function[2]
         for slot, names in enumerate(PHASES.values()):
             if any("".join(f"{len(part)}{part}" for part in name.split(".")) + "B" in head for name in names):
-                body = re.sub(r"^  ret ", "  call i64 @switch_phase(i64 %outer)\n  ret ", body, flags=re.M)
-                body = body.replace(":\n", f":\n  %outer = call i64 @switch_phase(i64 {slot})\n", 1)
+                body = re.sub(
+                    r"^  ret ", "  call i64 @switch_phase(i64 %phase.outside)\n  ret ", body, flags=re.M
+                )
+                body = body.replace(":\n", f":\n  %phase.outside = call i64 @switch_phase(i64 {slot})\n", 1)
         return f"{head}\n{body}\n}}"
 
     return re.sub(r"^(define [^\n]*)\n(.*?)\n}", with_switches, text, flags=re.M | re.S) + _COUNTERS + _SWITCH
@@ -124,8 +128,9 @@ def _drive(battery: Battery, parallel: int, engine: llvm.ExecutionEngine | None 
 
 
 def peak_flops() -> float:
+    """In single precision."""
     chains = range(12 if best_instruction_set(BATTERY_KERNEL).name == "avx512" else 6)
-    vector = f"<{WIDTH} x double>"
+    vector = f"<{WIDTH} x float>"
     text = "\n".join(
         [
             "define void @spin(ptr %memory, i64 %rounds) {\nstart:",
@@ -134,26 +139,26 @@ def peak_flops() -> float:
             "br label %loop\nloop:\n%round = phi i64 [0, %start], [%next, %loop]",
             *(f"%a{k} = phi {vector} [%first{k}, %start], [%b{k}, %loop]" for k in chains),
             *(
-                f"%b{k} = call {vector} @llvm.fmuladd.v8f64({vector} %a{k}, {vector} %x, {vector} %x)"
+                f"%b{k} = call {vector} @llvm.fmuladd.v{WIDTH}f32({vector} %a{k}, {vector} %x, {vector} %x)"
                 for k in chains
             ),
             "%next = add i64 %round, 1\n%more = icmp ult i64 %next, %rounds",
             "br i1 %more, label %loop, label %end\nend:",
             *(f"store volatile {vector} %b{k}, ptr %memory, align 8" for k in chains),
-            f"ret void\n}}\ndeclare {vector} @llvm.fmuladd.v8f64({vector}, {vector}, {vector})",
+            f"ret void\n}}\ndeclare {vector} @llvm.fmuladd.v{WIDTH}f32({vector}, {vector}, {vector})",
         ]
     )
-    engine, rounds, memory = _loaded(llvm.parse_assembly(text)), 10_000_000, np.full(WIDTH, 0.5)
+    engine, rounds, memory = _loaded(llvm.parse_assembly(text)), 10_000_000, np.full(WIDTH, 0.5, np.float32)
     spin = ctypes.CFUNCTYPE(None, ctypes.c_void_p, ctypes.c_int64)(engine.get_function_address("spin"))
     started = time.process_time()
     spin(memory.ctypes.data, rounds)
     return 2 * WIDTH * len(chains) * rounds / (time.process_time() - started)
 
 
-def main(series: str = "96", parallel: str = "4", model: str = "dfn") -> None:
-    battery = Battery("lg_m50", int(series), int(parallel), model=model, initial_soc=DRIVE_SOC)
+def main(series: str = "96", parallel: str = "4", model: str = "dfn", cell: str = "lg_m50") -> None:
+    battery = Battery(cell, int(series), int(parallel), model=model, initial_soc=DRIVE_SOC)
     cells = int(series) * int(parallel)
-    text = (open_entry(BATTERY_KERNEL.key) / "kernel.ll").read_text("utf-8")
+    text = (open_entry(BATTERY_KERNEL.key) / "wide.ll").read_text("utf-8")
     seconds = min(_drive(battery, int(parallel))[0] for _ in range(_REPEATS)) / cells
     _, ticks = _drive(battery, int(parallel), _loaded(optimised_module(timed(text), _machine())))
     print(f"{seconds * 1e9:.0f} ns per cell-step\n\n| Phase | Share of the time |\n|---|---|")
@@ -166,7 +171,7 @@ def main(series: str = "96", parallel: str = "4", model: str = "dfn") -> None:
     print("\n| Operation | Per cell-step |\n|---|---|")
     for name, count in zip(OPERATIONS, counts, strict=False):
         print(f"| {name} | {count:,.0f} |")
-    reached, peak = (counts[0] + counts[1]) / seconds, max(peak_flops() for _ in range(_REPEATS))
+    reached, peak = (counts[0] + 2 * counts[1]) / seconds, max(peak_flops() for _ in range(_REPEATS))
     print(f"\n{reached / 1e9:.1f} of {peak / 1e9:.1f} GFLOP/s: {100 * reached / peak:.0f} % of the peak")
 
 

@@ -37,7 +37,7 @@ def main(job: dict[str, Any]) -> None:
         netlist=liionpack.setup_circuit(
             Np=job["parallel"], Ns=job["series"], I=job["current"], configuration="series-groups", **wiring
         ),
-        sim_func={"SPMe": _spme, "SPM": liionpack.basic_simulation}[job["model"]],
+        sim_func=_spme,
         parameter_values=values,
         experiment=pybamm.Experiment([step], period=f"{job['step']} seconds"),
         inputs=None,
@@ -45,7 +45,7 @@ def main(job: dict[str, Any]) -> None:
         initial_soc=None,
         nproc=1,
     )
-    name = f"liionpack {version('liionpack')} on the {job['model']} of PyBaMM {version('pybamm')}"
+    name = f"liionpack {version('liionpack')} on the SPMe of PyBaMM {version('pybamm')}"
     voltages = output["Terminal voltage [V]"][1:].mean(axis=1).tolist()
     print(json.dumps({"name": name, "seconds": manager.seconds, "voltages": voltages}))
 

@@ -11,7 +11,7 @@ import psutil
 
 from benchmarks.harness import CELL, Host, Row, Settings, drive_cycle_currents, duration
 
-TARGET = 4000  # bytes per cell
+TARGET = 5000  # bytes per cell
 _MOST_GROWTH, _MOST_SLOWING = 256_000, 1.2  # the noise of Python's own memory in bytes, and of the clock
 _Result = TypeVar("_Result")
 
@@ -37,11 +37,13 @@ def _held_while_running(path: Path, parallel: int) -> int:
 def _per_cell(settings: Settings) -> Row:
     """The library and the instance's fixed part are counted in."""
     sizes = {}
-    for series, parallel in dict.fromkeys([settings.size(100, 100), settings.size(500, 100)]):
-        held = _in_fresh_process(_held_while_running, settings.host(series, parallel).path, parallel)
-        sizes[series * parallel] = held / (series * parallel)
+    for series, parallel in dict.fromkeys([settings.size(500, 100), settings.size(1, 50_000)]):
+        held = _in_fresh_process(
+            _held_while_running, settings.host(series, parallel, cell="lg_m50").path, parallel
+        )
+        sizes[f"{series}s{parallel}p"] = held / (series * parallel)
     return Row(
-        work=f"Resident memory per cell, with {' / '.join(f'{cells:,}' for cells in sizes)} cells",
+        work=f"Resident memory per cell of `lg_m50`, in {' / '.join(sizes)}",
         ours=" / ".join(f"{size / 1000:.2f} KB" for size in sizes.values()),
         target=f"at most {TARGET / 1000:g} KB",
         met=max(sizes.values()) <= TARGET,

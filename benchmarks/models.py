@@ -11,7 +11,7 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.harness import Row, Settings, cell_step, drive_cycle_currents, duration, quickest
+from benchmarks.harness import Settings, cell_step, drive_cycle_currents, duration, quickest
 from cellfmu import Battery
 from cellfmu.battery.library import load_cell
 from cellfmu.battery.variables import OUTSIDE_MODEL
@@ -19,7 +19,6 @@ from cellfmu.cell.description.curves import Array
 from cellfmu.cell.description.parameters import Cell
 from cellfmu.cell.discretisation.models import MODELS
 
-TARGET = 5  # for spm
 _REDUCED = [model for model in MODELS if model != "dfn"]
 _CELLS = ("chen2020", "zhao2018")
 _RATES = (0.2, 1.0, 2.0)
@@ -60,23 +59,6 @@ def _costs(settings: Settings, models: tuple[str, ...], name: str) -> dict[str, 
 
     found = quickest(settings.repeats(40), *(partial(step, model) for model in models))
     return {model: seconds for seconds, model in found}
-
-
-def _against_dfn(settings: Settings, name: str) -> Row:
-    costs = _costs(settings, ("dfn", "spm"), name)
-    ratio = costs["dfn"] / costs["spm"]
-    return Row(
-        work=f"`spm` of `{name}` with heat and aging, 96s4p, US06 current, per cell and 1 s step",
-        ours=duration(costs["spm"]),
-        peer=f"`dfn`: {duration(costs['dfn'])}",
-        result=f"{ratio:.1f} times faster",
-        target=f"{TARGET} times",
-        met=ratio >= TARGET,
-    )
-
-
-def run(settings: Settings) -> list[Row]:
-    return [_against_dfn(settings, name) for name in ("chen2020", "lg_m50")]
 
 
 def print_table(settings: Settings, cells: Sequence[str] = _CELLS) -> None:

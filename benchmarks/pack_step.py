@@ -3,6 +3,7 @@
 import os
 import tempfile
 import time
+from functools import partial
 from pathlib import Path
 from typing import Any
 from unittest import mock
@@ -15,18 +16,20 @@ from benchmarks.harness import (
     CELL,
     DRIVE_SOC,
     WITHOUT_SEI,
+    Host,
     Row,
     Settings,
     cell_step,
     drive_cycle_currents,
     error,
+    gain,
     our_voltages,
     quickest,
     race,
 )
 from cellfmu.cell.description.curves import Array
 
-TARGET = 30_000
+TARGET, FITTED_TARGET = 100_000, 60_000
 _SERIES, _PARALLEL = 96, 4
 
 
@@ -59,25 +62,30 @@ def run(settings: Settings) -> list[Row]:
     currents = drive_cycle_currents(CELL)[: len(reference) if settings.quick else None]
     our_error = error(our_voltages(currents, 1.0, initial_soc=DRIVE_SOC), reference)
 
-    def step_ours(cell: str, **values: Any) -> tuple[float, str]:
-        pack = (_SERIES, _PARALLEL)
-        seconds = cell_step(settings.host(*pack, cell=cell), pack, currents, settings.repeats(7), **values)
-        return seconds, our_error if cell == CELL.name else "not compared"
+    pack = (_SERIES, _PARALLEL)
+    published, fitted = (settings.hosts_then_and_now(*pack, cell) for cell in (CELL.name, "lg_m50"))
 
-    ours, without_limits, fitted, theirs = quickest(
+    def step_ours(host: Host, **values: Any) -> tuple[float, str]:
+        seconds = cell_step(host, pack, currents, settings.repeats(9), **values)
+        return seconds, our_error if host in published else "not compared"
+
+    theirs, without_limits, ours, *others = quickest(
         settings.repeats(5),
-        lambda: step_ours(CELL.name),
-        lambda: step_ours(CELL.name, current_limit_horizon=0.0),
-        lambda: step_ours("lg_m50"),
         lambda: _step_pybamm(currents, reference, compiled=False),
+        lambda: step_ours(published[0], current_limit_horizon=0.0),
+        *(partial(step_ours, host) for host in (*published, *fitted)),
     )
-    work = f"DFN with heat and aging, {_SERIES}s{_PARALLEL}p, US06 current, per cell and 1 s step"
+    seconds = [each[0] for each in (ours, *others)]
+    work = f"`chen2020`, DFN with heat and aging, {_SERIES}s{_PARALLEL}p, per cell and 1 s step of US06"
     rows = [
         race(work, ours, theirs, TARGET),
         race("The same with `current_limit_horizon = 0`", without_limits, theirs),
-        race("The same with the fitted `lg_m50` on our side", fitted, theirs, TARGET),
+        race("`lg_m50`, the default cell, as in the first row", others[-len(fitted)], theirs, FITTED_TARGET),
     ]
+    if settings.earlier:
+        rows.append(gain("`chen2020` as in the first row", seconds[:2], settings))
+        rows.append(gain("`lg_m50` as in the first row", seconds[2:], settings))
     if settings.pybamm_compile:
         [compiled] = quickest(1, lambda: _step_compiled_pybamm(currents, reference, settings))
-        rows.append(race("As in the first row", ours, compiled))
+        rows.append(race("`chen2020` as in the first row", ours, compiled))
     return rows

@@ -18,32 +18,34 @@ from benchmarks.harness import (
 from cellfmu.cell.description.curves import Array
 
 MOST_SPREAD, TWO_THREADS = 1.5, 1.6
-_SMALL, _LONG, _WIDE = ((25, 4), (96, 4)), ((1104, 4), (12500, 4)), ((96, 46), (500, 100))
+_SMALL, _LONG, _WIDE = ((25, 4), (96, 4)), ((12500, 4),), ((96, 46), (500, 100))
+_ONE_GROUP, _CELL = (1, 50_000), "lg_m50"
 
 
 def _by_size(currents: Array, settings: Settings) -> list[Row]:
     """The packs take turns, so that all meet the same machine."""
 
     def step(pack: tuple[int, int]) -> tuple[float, tuple[int, int]]:
-        return cell_step(
-            settings.host(*pack), pack, currents, settings.repeats(1 + 2000 // math.prod(pack))
-        ), pack
+        repeats = settings.repeats(1 + 2000 // math.prod(pack))
+        return cell_step(settings.host(*pack, cell=_CELL), pack, currents, repeats), pack
 
-    packs = dict.fromkeys(settings.size(*pack) for pack in (*_SMALL, *_LONG, *_WIDE))
+    packs = dict.fromkeys(settings.size(*pack) for pack in (*_SMALL, *_LONG, *_WIDE, _ONE_GROUP))
     least = {
         pack: seconds
-        for seconds, pack in quickest(settings.repeats(11), *(partial(step, each) for each in packs))
+        for seconds, pack in quickest(settings.repeats(7), *(partial(step, each) for each in packs))
     }
+    usual = {pack: least[pack] for pack in (settings.size(*each) for each in (*_SMALL, *_LONG, *_WIDE))}
+    one_group = settings.size(*_ONE_GROUP)
     return [
-        _spread({pack: least[pack] for pack in (settings.size(*each) for each in _SMALL + large)})
-        for large in (_LONG, _WIDE)
+        _spread(usual),
+        Row(work="The same in {}s{}p".format(*one_group), ours=duration(least[one_group])),
     ]
 
 
 def _spread(costs: dict[tuple[int, int], float]) -> Row:
     spread = max(costs.values()) / min(costs.values())
     return Row(
-        work=f"Per cell and 1 s step of US06, in {' / '.join(f'{s}s{p}p' for s, p in costs)}",
+        work=f"`{_CELL}`, per cell and 1 s step of US06, in {' / '.join(f'{s}s{p}p' for s, p in costs)}",
         ours=" / ".join(map(duration, costs.values())),
         result=f"within {spread:.2f} times",
         target=f"within {MOST_SPREAD} times",
@@ -53,9 +55,9 @@ def _spread(costs: dict[tuple[int, int], float]) -> Row:
 
 def _on_two_threads(series: int, parallel: int, currents: Array, settings: Settings) -> Row:
     """One thread and two take turns, so that both meet the same machine."""
-    host, results, before = settings.host(series, parallel), set(), psutil.Process().num_threads()
+    host, results, before = settings.host(series, parallel, cell=_CELL), set(), psutil.Process().num_threads()
     seconds: dict[int, list[float]] = {1: [], 2: []}
-    for threads in (1, 2) * settings.repeats(max(7, 120_000 // (series * parallel))):
+    for threads in (1, 2) * settings.repeats(5):
         with host.instance(initial_soc=DRIVE_SOC, threads=threads) as fmu:
             driven = host.drive(fmu, parallel * currents)
             results.add(driven.voltages.tobytes() + host.results(fmu))
@@ -75,5 +77,4 @@ def _on_two_threads(series: int, parallel: int, currents: Array, settings: Setti
 
 def run(settings: Settings) -> list[Row]:
     currents = drive_cycle_currents(CELL)[: 12 if settings.quick else 40]
-    large = dict.fromkeys(settings.size(*pack) for pack in _WIDE)
-    return [*_by_size(currents, settings), *(_on_two_threads(*pack, currents, settings) for pack in large)]
+    return [*_by_size(currents, settings), _on_two_threads(*settings.size(*_WIDE[-1]), currents, settings)]

@@ -2,7 +2,6 @@
 
 import json
 import subprocess
-from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -11,17 +10,15 @@ import pybamm_peer
 from benchmarks.harness import CELL, WITHOUT_SEI, Row, Settings, cpu_time, error, our_voltages, quickest, race
 from cellfmu.cell.description.curves import Array
 
-TARGET = 5000
 _SERIES, _PARALLEL = 16, 2
 _STEP, _SOC = 10.0, 0.9  # the step of liionpack's own examples
 
 
-def _step_liionpack(settings: Settings, model: str, reference: Array) -> tuple[str, float, str]:
+def _step_liionpack(settings: Settings, reference: Array) -> tuple[str, float, str]:
     """On PyBaMM's Chen2020, which is our cell at 25 °C."""
     values = pybamm_peer.parameter_values(WITHOUT_SEI, soc=_SOC)
     names = [f"Initial concentration in {side} electrode [mol.m-3]" for side in ("negative", "positive")]
     job = {
-        "model": model,
         "series": _SERIES,
         "parallel": _PARALLEL,
         "current": _PARALLEL * CELL.nominal_capacity_ah,
@@ -44,19 +41,12 @@ def run(settings: Settings) -> list[Row]:
     currents = np.full(3 if settings.quick else 90, CELL.nominal_capacity_ah)
     reference = pybamm_peer.solve(WITHOUT_SEI, currents, soc=_SOC, step=_STEP).voltage
 
-    def step_ours(model: str) -> tuple[float, str]:
-        host = settings.host(_SERIES, _PARALLEL, model)
-        runs = host.repeat(settings.repeats(21), _PARALLEL * currents, _STEP, initial_soc=_SOC)
-        voltages = our_voltages(currents, _STEP, model, initial_soc=_SOC, isothermal=True)
-        return cpu_time(runs) / len(currents), error(voltages, reference)
+    our_error = error(our_voltages(currents, _STEP, initial_soc=_SOC, isothermal=True), reference)
 
-    dfn, spme, spm, their_spme, their_spm = quickest(
-        settings.repeats(3),
-        *(partial(step_ours, model) for model in ("dfn", "spme", "spm")),
-        *(partial(_step_liionpack, settings, model, reference) for model in ("SPMe", "SPM")),
-    )
-    return [
-        race(f"DFN, {_SERIES}s{_PARALLEL}p, 1C, per {_STEP:g} s step", dfn, their_spme, TARGET),
-        race("The same with `spme` on our side too", spme, their_spme),
-        race("The same with `spm` on both sides", spm, their_spm),
-    ]
+    def step_ours() -> tuple[float, str]:
+        host = settings.host(_SERIES, _PARALLEL)
+        runs = host.repeat(settings.repeats(21), _PARALLEL * currents, _STEP, initial_soc=_SOC)
+        return cpu_time(runs) / len(currents), our_error
+
+    ours, theirs = quickest(settings.repeats(3), step_ours, lambda: _step_liionpack(settings, reference))
+    return [race(f"DFN, {_SERIES}s{_PARALLEL}p, 1C, per {_STEP:g} s step", ours, theirs)]

@@ -2,8 +2,10 @@
 
 import re
 import sys
+from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -16,10 +18,10 @@ sys.path.append(str(CHECKOUT))  # the benchmarks are not installed
 
 from benchmarks import table  # noqa: E402
 from benchmarks.__main__ import BENCHMARKS, main  # noqa: E402
-from benchmarks.harness import Row, Settings, race  # noqa: E402
+from benchmarks.harness import Row, Settings, gain, race  # noqa: E402
 
 # Left to the command itself: these need liionpack, or spend their time building FMUs.
-SLOW = ("small_pack", "models", "commands")
+SLOW = ("small_pack", "lifetime", "commands")
 
 
 @pytest.fixture(scope="module")
@@ -52,6 +54,19 @@ def test_a_missed_target_is_marked():
     ours, peer = (2e-6, "1 mV"), ("peer", 3e-3, "2 mV")
     assert table.line(race("work", ours, peer, 1000)).endswith("| 1,500 times faster | 1,000 times |")
     assert table.line(race("work", ours, peer, 2000)).endswith("| 2,000 times: **missed** |")
+
+
+def test_a_gain_is_given_only_beside_an_earlier_commit(settings):
+    assert gain("work", [2e-6], settings, 3).met
+    beside = replace(settings, earlier=SimpleNamespace(name="then"))
+    assert table.line(gain("work", [2e-6, 5e-6], beside, 3)).endswith(
+        "| 2.50 times as fast | 3 times: **missed** |"
+    )
+
+
+def test_an_unknown_commit_is_refused_before_the_run(capsys):
+    assert main(["--only", "steps", "--against", "no-such-commit"]) == 2
+    assert "name one that this clone holds" in capsys.readouterr().err
 
 
 def test_writing_replaces_only_the_table(tmp_path):

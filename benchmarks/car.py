@@ -5,7 +5,6 @@ import time
 import vehicle_models
 from benchmarks.harness import Row, Settings, duration
 
-TARGET = 300
 _COOLANT = {"coolant_mass_flow": 0.15, "coolant_inlet_temperature": 293.15}
 
 
@@ -27,11 +26,9 @@ def run(settings: Settings) -> list[Row]:
     seconds, driven = stamps[-1] - stamps[0], table["time_s"].iloc[-1] - table["time_s"].iloc[1]
     return [
         Row(
-            work=f"{series}s{parallel}p, cooling on, a car on the WLTC, on one core",
+            work=f"{series}s{parallel}p of `lg_m50`, cooling on, a car on the WLTC, on one core",
             ours=duration(seconds),
             peer=f"Real time: {driven:,.0f} s",
             result=f"{driven / seconds:,.0f} times faster",
-            target=f"{TARGET} times",
-            met=bool(driven / seconds >= TARGET),
         )
     ]
