@@ -5,9 +5,8 @@ import statistics
 import subprocess
 import sys
 import time
-from pathlib import Path
 
-import cellfmu
+from benchmarks.earlier import CHECKOUT
 from benchmarks.harness import Host, Row, Settings, duration
 from cellfmu.battery.design import MOST_CELLS
 from cellfmu.fmi.platforms import host_platform
@@ -19,8 +18,8 @@ def _seconds(settings: Settings, *arguments: object, refused: bool = False) -> f
     """A full run has a cache of its own, which starts empty."""
     cache = {} if settings.quick else {"CELLFMU_CACHE": str(settings.folder / "cache")}
     command = [sys.executable, "-m", "cellfmu", *map(str, arguments)]
-    checkout, began = Path(cellfmu.__file__).parents[1], time.perf_counter()
-    done = subprocess.run(command, cwd=checkout, env=os.environ | cache, capture_output=True, check=False)
+    began = time.perf_counter()
+    done = subprocess.run(command, cwd=CHECKOUT, env=os.environ | cache, capture_output=True, check=False)
     seconds = time.perf_counter() - began
     if bool(done.returncode) != refused or (refused and b"the limit is" not in done.stderr):
         raise RuntimeError(

@@ -37,7 +37,6 @@ from numba_lanes.primitives import (
     row_at,
     select,
     single,
-    singles_at,
     sqrt,
     write_through,
 )
@@ -89,7 +88,6 @@ __all__ = [
     "row_at",
     "select",
     "single",
-    "singles_at",
     "size_of",
     "sqrt",
     "view",

@@ -96,10 +96,8 @@ def size_of(element: Any, last_row_length: int = 0) -> int:
         return 1
     if element is Lanes:
         return WIDTH
-    if element is Single:
-        return (
-            widths.NARROW if widths.is_narrow else WIDTH // 2
-        )  # closer together, they fit the nearest cache
+    if element is Single:  # in the narrow build they lie closer together, to fit the nearest cache
+        return widths.NARROW if widths.is_narrow else WIDTH // 2
     if not fields_of(element):
         return 0
     *_, last = fields_of(element).values()

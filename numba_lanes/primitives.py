@@ -119,10 +119,6 @@ def lanes_at(base: object, offset: int) -> Row[Lanes]:
     raise TypeError("only compiled code has addresses")
 
 
-def singles_at(base: object, offset: int) -> Row[Single]:
-    raise TypeError("only compiled code has addresses")
-
-
 def floats_at(base: object, offset: int) -> Row[float]:
     raise TypeError("only compiled code has addresses")
 

@@ -24,7 +24,7 @@ def join_zones(zones: Branches, first: int, count: int) -> tuple[float, float]:
 def feed_zones(zones: Branches, first: int, count: int, current: float, share: float, heat: float) -> None:
     """Divide a cell's current, its share of its group's, and the heat of its connection.
 
-    Leaves the voltage at the tabs in `reduction`.
+    Leaves in `reduction` the rise from each zone's own voltage to that at the tabs.
     """
     voltage, resistance = share_along_busbar(zones, first, first + count, current)
     credit = _counted_twice(zones, count, resistance)
@@ -34,4 +34,5 @@ def feed_zones(zones: Branches, first: int, count: int, current: float, share: f
         half = 0.5 * zones.busbar_heat[zone]
         zones.busbar_heat[zone], passed_on = even + half + passed_on, half
         zones.share[zone] *= share
-        zones.reduction[zone] = voltage + credit * current
+        own = zones.source_voltage[zone] - zones.current[zone] / zones.conductance[zone]
+        zones.reduction[zone] = voltage + credit * current - own

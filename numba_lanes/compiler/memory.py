@@ -217,11 +217,7 @@ define(
     _offset_address,
     *[types.Any] * 3,
 )
-for _function, _element in (
-    (primitives.lanes_at, Lanes),
-    (primitives.singles_at, Single),
-    (primitives.floats_at, float),
-):
+for _function, _element in ((primitives.lanes_at, Lanes), (primitives.floats_at, float)):
     define(
         _function,
         lambda base, _, element=_element: RowType(element)(base, types.int64),

@@ -107,7 +107,5 @@ def _share_among_zones(battery: Battery, first: int, lanes: int, load: float) ->
         heat = current * current * wiring[cell * count] / count
         heat += cells.busbar_heat[cell] if cells.busbar > 0.0 else 0.0
         feed_zones(zones, cell * count, count, current, cells.share[cell], heat)
-    for zone in range(lanes):  # as a rise over the zone's own voltage, which a stream has yet to find
-        zones.reduction[zone] -= zones.source_voltage[zone] - zones.current[zone] / zones.conductance[zone]
     repeat_last(zones.reduction, lanes)
     return voltage, resistance

@@ -16,7 +16,7 @@ from cellfmu.battery.kernel.memory import Battery, Job
 from cellfmu.battery.kernel.outlook import age_current_limits, follow_or_begin, keep_limit
 from cellfmu.battery.kernel.ripple import ripple_heat
 from cellfmu.battery.kernel.search import continue_search
-from cellfmu.battery.kernel.stream import begin_stream, end_pass, solve_batch
+from cellfmu.battery.kernel.stream import LARGEST_MISS, begin_stream, end_pass, solve_batch
 from cellfmu.battery.kernel.tabs import close_tab, closed_tab, open_tab
 from cellfmu.battery.kernel.tally import clear_tally, merge_tally
 from cellfmu.battery.kernel.trial import set_pack_line
@@ -28,7 +28,6 @@ LONGEST_TAB = 0.5 * BASE_STEP  # s; a job that is late still takes a short step
 _SWEEP = 0.03  # the work of going once over a batch's outer values, as in sharing the current
 _LIMITS = 60.0  # the work that finding both limits usually takes
 _HEADWAY = 1.25  # the pace, over that at which a usual job would just end in time
-_MISS = 1e-3  # V between parallel cells; the next job makes up for it
 _MOST_PASSES = 8
 _NEAR_LIMIT = 0.05  # V; from there on the curve is no guide, since diffusion decides
 
@@ -109,7 +108,7 @@ def _advance_cells(battery: Battery, job: Job, duration: float) -> None:
         plan_balancing(battery)
         miss, job.part.voltage, job.part.resistance = end_pass(battery)
         job.phase, job.balancing_power = _ACCEPTING, battery.trial.balancing_power
-        if not miss < _MISS:
+        if not miss < LARGEST_MISS:
             is_going = job.passes < _MOST_PASSES
             _begin_pass(battery, job)
     else:

@@ -1,6 +1,6 @@
 """Find a current limit by applying currents to the probe: the secant method, kept inside a bracket.
 
-The search goes a step of the probe at a time, and keeps all that it knows in the state. So it can be spread
+The search goes a step of the probe at a time, and keeps all that it knows in a `Search`. So it can be spread
 over a host's steps.
 """
 

@@ -9,13 +9,19 @@ from cellfmu.battery.kernel.catch_up import advance_closed_tab, settle_closed_ta
 from cellfmu.battery.kernel.control import CURRENT, copy_demand, likely_direction, read_demand, size_at_once
 from cellfmu.battery.kernel.demand import was_held
 from cellfmu.battery.kernel.limits import PEAK_POWER, STATUS_BITS, cap_size, voltage_limit
-from cellfmu.battery.kernel.memory import Battery
+from cellfmu.battery.kernel.memory import Battery, Header
 from cellfmu.battery.kernel.outlook import pay_current_limits, update_current_limits
 from cellfmu.battery.kernel.outputs import bend, full_kinetic_voltage, respond, write_terminals
 from cellfmu.battery.kernel.real_time import LONGEST_TAB, drop_job, work_on
-from cellfmu.battery.kernel.tabs import clear_closed_tab, close_tab, closed_tab, gather_host_heat, open_tab
+from cellfmu.battery.kernel.tabs import (
+    clear_closed_tab,
+    close_tab,
+    gather_host_heat,
+    lag_of,
+    open_tab,
+)
 from cellfmu.battery.variables import LASTING
-from numba_lanes import Row, kernel
+from numba_lanes import Row, kernel, record_at
 
 _LASTING = int(LASTING)
 _ROUNDING = 1 - 1e-6  # hosts send 0.1 as 0.09999999999999998
@@ -52,7 +58,7 @@ def step(constants: Row[float], state: Row[float], scratch: Row[float], duration
 def _solve_step(battery: Battery, duration: float) -> None:
     variables, trial = battery.variables, battery.trial
     drop_job(battery)
-    lag = closed_tab(battery).duration + open_tab(battery).duration
+    lag = lag_of(record_at(Header, variables, 0))[0]
     if lag >= _SHORTEST_SPAN:
         _catch_up(battery, 0.0)
     variables.status &= _LASTING

@@ -10,6 +10,7 @@ from cellfmu.battery.kernel.chunk import share_among_cells, try_chunk
 from cellfmu.battery.kernel.memory import Battery, Part
 from numba_lanes import WIDTH, as_lanes, kernel, lane_max, lanes_at, maximum
 
+LARGEST_MISS = 1e-3  # V between parallel cells; the next step makes up for it
 _LEAST_RESISTANCE = 1e-9  # Ω; a fresh state knows none yet
 
 

@@ -7,13 +7,13 @@ bit for bit, however many threads take the parts.
 from cellfmu.battery.kernel.access import use_own_branches
 from cellfmu.battery.kernel.chunk import try_chunk
 from cellfmu.battery.kernel.memory import Battery
-from cellfmu.battery.kernel.stream import begin_stream, end_pass, solve_batch
+from cellfmu.battery.kernel.stream import LARGEST_MISS, begin_stream, end_pass, solve_batch
 from cellfmu.battery.kernel.tally import clear_tally, merge_tally
 from numba_lanes import WIDTH, Row, call_host, floats_at, kernel, record_at, size_of
 
 _HEAD_SIZE = size_of(Battery)
 # A stream's lines are only as exact as each batch's solution, so its later passes may miss by more.
-_MOST_PASSES, _LENIENCE, _LARGEST_MISS = 12, 4.0, 1e-3  # the last in volts
+_MOST_PASSES, _LENIENCE = 12, 4.0
 
 
 @kernel
@@ -101,7 +101,7 @@ def try_step(battery: Battery) -> bool:
         if miss < allowed:
             set_pack_line(battery, voltage, resistance)
             return True
-        allowed = min(_LENIENCE * allowed, _LARGEST_MISS)
+        allowed = min(_LENIENCE * allowed, LARGEST_MISS)
     return False
 
 

@@ -55,6 +55,13 @@ def _diffusion_rate(cell: Cell, material: Material, layer: Layer) -> Single:
 
 
 @kernel
+def _last_shift(cell: Cell, material: Material, index: int) -> Single:
+    """What the last step's current would do to the mean stoichiometry in this one."""
+    reaction = particles_of(cell, material).reactions[index]
+    return single(particle_of(cell.old, material, index).current) * reaction.shift_per_current
+
+
+@kernel
 def _prepare_modes(cell: Cell, material: Material, layer: Layer, speed: Single) -> None:
     particles, rate = particles_of(cell, material), _diffusion_rate(cell, material, layer) * speed
     if cell.model.transport == DRA:
@@ -86,7 +93,7 @@ def prepare_particles(cell: Cell, electrode: Electrode, condition: Condition) ->
             _prepare_modes(cell, material, layer, speed)
         for index in range(count if material.has_shells else 0):
             reaction = reactions[index]
-            last_shift = single(particle_of(cell.old, material, index).current) * reaction.shift_per_current
+            last_shift = _last_shift(cell, material, index)
             reaction.free_surface, gain = prepare_shells(cell, material, index, speed, last_shift)
             reaction.surface_gain = gain * reaction.shift_per_current
 
@@ -102,8 +109,7 @@ def _advance_profiles(cell: Cell, material: Material, count: int) -> None:
         reaction = particles.reactions[index]
         advance_modes(particles, old, new, as_lanes(reaction.current * reaction.shift_per_current))
     for index in range(count if cell.memory > 0.0 and not material.has_shells else 0):
-        reaction = particles.reactions[index]
-        last_shift = single(particle_of(cell.old, material, index).current) * reaction.shift_per_current
+        last_shift = _last_shift(cell, material, index)
         remember_in_modes(particles, particle_of(cell.new, material, index), last_shift)
     for index in range(count if material.half_gap >= 0 else 0):
         reaction = particles.reactions[index]
